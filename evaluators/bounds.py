@@ -1,0 +1,137 @@
+"""What the rates alone say: visits, the bottleneck, and the throughput that no buffer can beat."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.arrays import Floats
+from evaluators.errors import DesignError, growing_queue
+from evaluators.network import UNLIMITED, Design, Network
+from evaluators.topology import flow_order, room_for_pallets
+
+_EQUAL = 1 - 1e-12
+
+
+class Ceiling(NamedTuple):
+    throughput: float
+    """The limit as all buffers and the population grow; with rate tables, only a bound."""
+    station: int
+    """The station that sets it."""
+    by_arrivals: bool
+    """Whether that station's arrivals set it, not its machines."""
+    loads: Floats
+    """Each station's finishing rate at the ceiling, over its top rate."""
+
+
+@lru_cache(maxsize=16)
+def visits(network: Network) -> Floats:
+    """Mean visits to each station (columns) of a part from each entry (rows).
+
+    A closed network has one row: the visits for each visit to the first station.
+    """
+    size = len(network)
+    starts = (0,) if network.closed else network.entries
+    entering = np.zeros((size, len(starts)))
+    entering[starts, range(len(starts))] = 1
+    balance = np.eye(size)
+    for index, station in enumerate(network.stations):
+        for route in station.routes:
+            if not (network.closed and route.station == 0):
+                balance[route.station, index] -= route.share
+    order = flow_order(network)
+    if order is None:
+        return np.linalg.solve(balance, entering).T.astype(np.float64)
+    for index in order:
+        feeders = list(network.feeders[index])
+        entering[index] -= balance[index, feeders] @ entering[feeders]
+        entering[index] /= balance[index, index]
+    return entering.T
+
+
+@lru_cache(maxsize=16)
+def ceiling(network: Network) -> Ceiling:
+    per_entry, top_rates = visits(network), network.column("top_rate")
+    if network.closed:
+        yields, offered = np.ones(1), np.full(1, np.inf)
+    else:
+        yields = per_entry @ network.column("exit_share")
+        offered = np.array(
+            [max(network.stations[entry].arrival_rates or [np.inf]) for entry in network.entries]
+        )
+    load_per_part = per_entry / top_rates
+    if len(yields) == 1:
+        inflow = np.minimum(offered, 1 / load_per_part.max())
+    else:
+        inflow = _best_mix(yields, load_per_part, offered)
+    loads = inflow @ load_per_part
+    by_arrivals = bool(loads.max() < 1 - 1e-9)
+    station = network.entries[int(inflow.argmax())] if by_arrivals else int(loads.argmax())
+    return Ceiling(float(inflow @ yields), station, by_arrivals, loads)
+
+
+def _best_mix(yields: Floats, load_per_part: Floats, offered: Floats) -> Floats:
+    """The inflow at each entry that gives the most good parts and overloads no station."""
+    from scipy.optimize import linprog
+
+    scale = 1 / load_per_part.max(axis=1)
+    gains = yields * scale
+    best = linprog(
+        -gains / max(gains.max(), 1e-300),
+        A_ub=(load_per_part * scale[:, None]).T,
+        b_ub=np.ones(load_per_part.shape[1]),
+        bounds=[(0, limit) for limit in np.minimum(offered / scale, 1)],
+    )
+    return np.asarray(best.x * scale, dtype=np.float64)
+
+
+def check_design(network: Network, design: Design) -> None:
+    """Raise DesignError where it is plain, without an evaluation, that no steady state exists.
+
+    A queue that grows only because of blocking is found by the method that evaluates it.
+    """
+    if network.closed:
+        room = room_for_pallets(network, design)
+        if design.population > room:
+            raise DesignError(
+                f"key 'population': {design.population} pallets do not fit, because machines and "
+                f"buffers have room for {room}. Use fewer pallets or larger buffers."
+            )
+    elif design.buffers.max() >= UNLIMITED:
+        _check_unlimited_buffers(network, design)
+
+
+def _check_unlimited_buffers(network: Network, design: Design) -> None:
+    """Follow the flow that nothing can hold back, and compare it with the rates it meets."""
+    unlimited = design.buffers >= UNLIMITED
+    top_rates = np.array([_rate_with_long_queue(network, index) for index in range(len(network))])
+    certain_flows = np.zeros(len(network))
+    for entry, entry_visits in zip(network.entries, visits(network), strict=True):
+        station = network.stations[entry]
+        if unlimited[entry]:
+            certain_flows += station.arrival_rates[-1] * entry_visits
+        elif network.is_source[entry] and unlimited[list(network.successors[entry])].all():
+            slowest = min(station.rate_table[0]) if station.rate_table else 1 / station.cycle_time
+            finishing = slowest * station.machines * station.availability
+            certain_flows += finishing * entry_visits / entry_visits[entry]
+    overloaded = (certain_flows >= top_rates * _EQUAL) & ~network.is_source
+    for index in flow_order(network) or range(len(network)):
+        if overloaded[index]:
+            raise growing_queue(network.stations[_queue_before(network, design, index)].name)
+
+
+def _rate_with_long_queue(network: Network, index: int) -> float:
+    station = network.stations[index]
+    if station.rate_table and not network.feeders[index]:
+        return max(station.rate_table[-1]) * station.availability
+    return station.top_rate
+
+
+def _queue_before(network: Network, design: Design, station: int) -> int:
+    """The nearest unlimited buffer at or before a station: there its backlog gathers."""
+    upstream = [station]
+    for index in upstream:
+        if design.buffers[index] >= UNLIMITED:
+            return index
+        upstream += [feeder for feeder in network.feeders[index] if feeder not in upstream]
+    return station

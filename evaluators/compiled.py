@@ -1,0 +1,102 @@
+"""The decorators through which all code is compiled, with a cache that cannot go stale."""
+
+import contextlib
+import hashlib
+import logging
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+_ROOT = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^from ((?:evaluators|optimizer)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point on its first call, cache it on disk, and run it without the GIL."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    with contextlib.suppress(RuntimeError):  # No writable folder: compile in every process.
+        dispatcher._cache = _SourceKeyedCache(function)
+    return cast(Function, dispatcher)
+
+
+def subkernel(function: Function) -> Function:
+    """Compile a function as part of the kernels that call it. From Python it runs as Python."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
+def hot_subkernel(function: Function) -> Function:
+    """A subkernel for inner loops: it counts no references, so it must not allocate arrays."""
+    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+
+
+class _SourceKeyedCache(FunctionCache):
+    """numba watches only a kernel's own file. This also watches all that the file imports, and
+    the files that define its named-tuple arguments, because those select overloads."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._module = function.__module__
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        modules = {self._module, *_tuple_modules(sig)}
+        return super()._index_key(sig, codegen), tuple(map(_fingerprint, sorted(modules)))
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            compiled = super().load_overload(sig, target_context)
+        except Exception:  # A damaged or outdated cache costs a compilation, no more.
+            compiled = None
+            with contextlib.suppress(OSError):
+                self.flush()
+        if compiled is None:
+            log.info("Compiling for this machine. This happens once and takes some seconds.")
+        return compiled
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
+
+
+def _tuple_modules(argument_types: Any) -> Iterator[str]:
+    for argument in argument_types:
+        if isinstance(argument, numba.types.BaseNamedTuple):
+            yield argument.instance_class.__module__
+            yield from _tuple_modules(argument)
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A digest of a module's source and of all project sources that it imports."""
+    seen, waiting = {module}, [module]
+    while waiting:
+        found = set(_imports(waiting.pop())) - seen
+        seen |= found
+        waiting += found
+    return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    found = []
+    for package, names in _IMPORT.findall(_source(module)):
+        found += [package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
+    return found
+
+
+@cache
+def _source(module: str) -> str:
+    path = _ROOT.joinpath(*module.split("."))
+    for file in (path.with_suffix(".py"), path / "__init__.py"):
+        if file.is_file():
+            return file.read_text(encoding="utf-8")
+    return ""

@@ -1,0 +1,1 @@
+"""The fast, approximate methods: one module or package for each."""

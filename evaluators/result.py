@@ -1,0 +1,137 @@
+"""What a method is told (`Settings`) and what it answers (`Evaluation`)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evaluators.arrays import Floats
+from evaluators.network import UNLIMITED, Design, Network
+
+DEFAULT_SEED = 1
+DEFAULT_PRECISION = 0.0025
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: tuple[int, ...] = (DEFAULT_SEED,)
+    """Entropy for `numpy.random.SeedSequence`. Different tuples give independent numbers."""
+    precision: float = DEFAULT_PRECISION
+    """Half-width of simulation's 95 % interval, as a share of the throughput."""
+    detail: bool = True
+    """False lets a method leave out what is costly and a search does not need: occupancy."""
+    effort: float = 1.0
+    """Scales the work after which a simulation gives up on its precision."""
+    progress: Callable[[float], None] | None = None
+    """Told the share of the work that is done, by methods that take long."""
+
+
+class StationResult(NamedTuple):
+    name: str
+    buffer: int | None
+    """None at a source and where unlimited."""
+    throughput: float
+    """The rate at which it finishes parts, whatever becomes of them."""
+    mean_parts: float | None
+    occupancy: list[float] | None
+    busy: float | None
+    down: float | None
+    blocked: float | None
+    starved: float | None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    method: str
+    throughput: float
+    wip: float | None
+    lead_time: float | None
+    stations: tuple[StationResult, ...]
+    interval: tuple[float, float] | None = None
+    converged: bool = True
+    """False for a simulation that gave up before it had settled and was as tight as asked."""
+    warnings: tuple[str, ...] = ()
+    extras: Mapping[str, Any] = field(default_factory=dict)
+    """Further JSON keys, such as the joint distributions of `tandem`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `bufopt evaluate`."""
+        return {
+            "format": 1,
+            "method": self.method,
+            "throughput": self.throughput,
+            "interval": None if self.interval is None else list(self.interval),
+            "wip": self.wip,
+            "lead_time": self.lead_time,
+            "converged": self.converged,
+            "warnings": list(self.warnings),
+            "stations": [station._asdict() for station in self.stations],
+            **self.extras,
+        }
+
+
+def assemble(
+    method: str,
+    network: Network,
+    design: Design,
+    flows: Floats,
+    *,
+    mean_parts: Floats | None = None,
+    occupancy: Sequence[Floats | None] | None = None,
+    blocked: Floats | None = None,
+    busy: Floats | None = None,
+    down: Floats | None = None,
+    warnings: Sequence[str] = (),
+    extras: Mapping[str, Any] | None = None,
+) -> Evaluation:
+    """Build an evaluation from each station's finishing rate (`flows`) and what else is known.
+
+    `busy` and `down` follow from the flows unless given; a rate table needs `busy` given.
+    Starved is the rest of the time, and unknown where `blocked` is.
+    """
+    if busy is None:
+        busy = flows * network.column("cycle_time") / network.machines
+    if down is None:
+        down = busy * network.column("mttr") / network.column("mtbf")
+    starved = None
+    if blocked is not None:
+        idle = np.maximum(1 - busy - down, 0.0)
+        blocked = np.where(network.is_source, idle, np.clip(blocked, 0.0, idle))
+        starved = idle - blocked
+
+    if network.closed:
+        throughput = entering = float(flows[0])
+        wip: float | None = float(design.population)
+    else:
+        throughput = float(flows @ network.column("exit_share"))
+        entering = throughput + float(flows @ network.column("scrap_share"))
+        wip = None if mean_parts is None else float(mean_parts.sum())
+
+    def listed(values: Floats | None) -> list[Any]:
+        return [None] * len(network) if values is None else list(values.tolist())
+
+    stations = map(
+        StationResult,
+        (station.name for station in network.stations),
+        (
+            None if source or places >= UNLIMITED else places
+            for source, places in zip(network.is_source, design.buffers.tolist(), strict=True)
+        ),
+        flows.tolist(),
+        listed(mean_parts),
+        (None if each is None else each.tolist() for each in occupancy or listed(None)),
+        listed(busy),
+        listed(down),
+        listed(blocked),
+        listed(starved),
+    )
+    return Evaluation(
+        method=method,
+        throughput=throughput,
+        wip=wip,
+        lead_time=None if wip is None or entering <= 0 else wip / entering,
+        stations=tuple(stations),
+        warnings=tuple(warnings),
+        extras=extras or {},
+    )

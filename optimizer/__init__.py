@@ -1,0 +1,1 @@
+"""Which buffers? Reading models, searching, validating and reporting."""
