@@ -52,6 +52,8 @@ class Evaluation:
     converged: bool = True
     """False for a simulation that gave up before it had settled and was as tight as asked."""
     warnings: tuple[str, ...] = ()
+    jam_rate: float | None = None
+    """Cycles of parts that block each other, per time unit. None if the method cannot tell."""
     extras: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON keys, such as the joint distributions of `tandem`."""
 
@@ -66,6 +68,7 @@ class Evaluation:
             "lead_time": self.lead_time,
             "converged": self.converged,
             "warnings": list(self.warnings),
+            "jam_rate": self.jam_rate,
             "stations": [station._asdict() for station in self.stations],
             **self.extras,
         }
@@ -82,6 +85,7 @@ def assemble(
     blocked: Floats | None = None,
     busy: Floats | None = None,
     down: Floats | None = None,
+    jam_rate: float | None = None,
     warnings: Sequence[str] = (),
     extras: Mapping[str, Any] | None = None,
 ) -> Evaluation:
@@ -133,5 +137,6 @@ def assemble(
         lead_time=None if wip is None or entering <= 0 else wip / entering,
         stations=tuple(stations),
         warnings=tuple(warnings),
+        jam_rate=jam_rate,
         extras=extras or {},
     )

@@ -1,0 +1,73 @@
+"""Many designs on the same random numbers, so that their differences are nearly free of noise."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from evaluators.network import UNLIMITED, Design, Network
+from evaluators.simulation import line, pace, statistics
+from evaluators.simulation.event_run import EventRun
+from evaluators.simulation.lanes import LanesRun
+from evaluators.simulation.replication import Replication, Totals, run_batches
+from evaluators.simulation.vectors import LANES
+from evaluators.threads import parallel_map
+
+REPLICATIONS = 4
+_BATCHES = 4
+_LANES_COST = 2.0
+_MOST_PLACES_IN_LANES = 500_000  # Each place takes up to 512 bytes.
+
+
+def compare(
+    network: Network, designs: Sequence[Design], parts: int, seed: tuple[int, ...]
+) -> Totals:
+    """Measure about `parts` parts for each design. Axes: replication, batch, design (, station).
+
+    The clock is NaN for a design in which an unlimited buffer keeps growing.
+    """
+    groups, warm_up = _groups(network, designs), _warm_up(network, designs, parts)
+    size = math.ceil(parts / REPLICATIONS / _BATCHES)
+
+    def replicate(job: tuple[Sequence[Design], int]) -> Totals:
+        run = _start(network, job[0], (*seed, job[1]))
+        run.advance(warm_up)
+        return run_batches(run, _BATCHES, size)
+
+    runs = parallel_map(replicate, product(groups, range(REPLICATIONS)))
+    by_group = [
+        statistics.stack(runs[first : first + REPLICATIONS])
+        for first in range(0, len(runs), REPLICATIONS)
+    ]
+    batches = Totals(*(np.concatenate(field, axis=2) for field in zip(*by_group, strict=True)))
+    unlimited = designs[0].buffers >= UNLIMITED
+    if unlimited.any() and not network.closed:
+        batches.clock[:, :, statistics.growing_queues(batches)[:, unlimited].any(axis=1)] = np.nan
+    return batches
+
+
+def work(network: Network, designs: Sequence[Design], parts: int) -> float:
+    """What `compare` would cost, in the units of `pace`."""
+    runs = sum(_LANES_COST if len(group) > 1 else 1 for group in _groups(network, designs))
+    length = parts + REPLICATIONS * _warm_up(network, designs, parts)
+    return runs * length * pace.work_per_part(network)
+
+
+def _warm_up(network: Network, designs: Sequence[Design], parts: int) -> int:
+    fill = max(pace.parts_to_fill(network, design) for design in (designs[0], designs[-1]))
+    return max(min(fill, parts), parts // REPLICATIONS // 8)
+
+
+def _groups(network: Network, designs: Sequence[Design]) -> list[Sequence[Design]]:
+    width = 1
+    if line.applies(network):
+        largest = np.max([design.buffers for design in designs], axis=0)
+        width = LANES if line.lags_of(largest).sum() <= _MOST_PLACES_IN_LANES else 1
+    return [designs[first : first + width] for first in range(0, len(designs), width)]
+
+
+def _start(network: Network, designs: Sequence[Design], seed: tuple[int, ...]) -> Replication:
+    if len(designs) > 1:
+        return LanesRun(network, designs, seed)
+    return (line.LineRun if line.applies(network) else EventRun)(network, designs[0], seed)

@@ -1,0 +1,227 @@
+"""The event simulator's rules: how parts move, block and are released, in any network."""
+
+import math
+
+from evaluators.compiled import hot_subkernel, kernel
+from evaluators.references import by_reference
+from evaluators.simulation.floor import (
+    ADMITTED,
+    EXITED,
+    JAMS,
+    NONE,
+    OUTPUT,
+    SCRAPPED,
+    Floor,
+    begin_work,
+    fails_or_resumes,
+    has_room,
+    refresh_rates,
+    tally,
+)
+from evaluators.simulation.luck import ROUTES, next_uniform
+from evaluators.simulation.timers import set_timer
+from evaluators.tables import EXIT, NOWHERE
+
+
+@kernel
+def advance(floor: Floor, output_goal: int, most_events: int) -> bool:
+    """Run until `output_goal` parts have left, or passed the first station of a closed network.
+
+    Returns False if `most_events` ran out first. The first call starts the machines.
+    """
+    return _run(by_reference(floor), output_goal, most_events)
+
+
+@hot_subkernel
+def _run(floor: Floor, output_goal: int, most_events: int) -> bool:
+    stations, timers, counts = floor.stations, floor.timers, floor.tallies.counts
+    now = floor.tallies.updated[0]
+    if timers.due[1] == math.inf:
+        for machine in range(len(floor.machines.station)):
+            station = floor.machines.station[machine]
+            _take_next_part(floor, machine, machine - stations.first_machine[station], now)
+        for station in floor.arrival_station:
+            refresh_rates(floor, station, now)
+
+    for _ in range(most_events):
+        if counts[OUTPUT] >= output_goal or timers.due[1] == math.inf:
+            break
+        now, timer = timers.due[1], timers.timer[1]
+        set_timer(timers, timer, math.inf)
+        if timer >= len(floor.machines.station):
+            station = floor.arrival_station[timer - len(floor.machines.station)]
+            stations.arrival_rate[station] = 0.0
+            counts[ADMITTED] += 1
+            _enter(floor, station, now)
+            continue
+        has_table = floor.tables.rate_columns[floor.machines.station[timer]] > 0
+        if not (has_table and fails_or_resumes(floor, timer, now)):
+            _finish(floor, timer, now)
+    for station in range(len(stations.parts)):
+        tally(floor, station, now)
+    return bool(counts[OUTPUT] >= output_goal or timers.due[1] == math.inf)
+
+
+@hot_subkernel
+def _finish(floor: Floor, machine: int, now: float) -> None:
+    station, counts = floor.machines.station[machine], floor.tallies.counts
+    floor.stations.finished[station] += 1
+    destination = _draw_destination(floor, station)
+    counts[OUTPUT] += station == 0 if floor.closed else destination < 0
+    if destination == station:
+        begin_work(floor, machine, now)
+        return
+
+    promised = floor.tables.next_station[station] if floor.tables.before_service else NOWHERE
+    if promised != NOWHERE:
+        tally(floor, promised, now)
+        floor.stations.held[promised] -= 1
+        if destination != promised:
+            _promise_place(floor, promised, now)
+    if destination < 0:
+        counts[EXITED if destination == EXIT else SCRAPPED] += 1
+    elif has_room(floor.stations, destination):
+        _enter(floor, destination, now)
+    else:
+        if floor.has_loops and _move_cycle(floor, station, destination, now):
+            begin_work(floor, machine, now)
+        else:
+            _wait(floor, machine, destination, now)
+        return
+    _release(floor, machine, now)
+
+
+@hot_subkernel
+def _draw_destination(floor: Floor, station: int) -> int:
+    tables = floor.tables
+    route, last = tables.first_route[station], tables.first_route[station + 1] - 1
+    if route < last:
+        chance = next_uniform(floor.luck, station, ROUTES)
+        while route < last and chance >= tables.route_share[route]:
+            chance -= tables.route_share[route]
+            route += 1
+    return int(tables.route_to[route])
+
+
+@hot_subkernel
+def _enter(floor: Floor, station: int, now: float) -> None:
+    stations = floor.stations
+    tally(floor, station, now)
+    stations.parts[station] += 1
+    machine = stations.idle_machine[station]
+    if machine != NONE:
+        stations.idle_machine[station] = floor.machines.follower[machine]
+        _start(floor, machine, now)
+    refresh_rates(floor, station, now)
+
+
+@hot_subkernel
+def _release(floor: Floor, machine: int, now: float) -> None:
+    """A machine's part has gone. After service, that can free a chain of blocked machines."""
+    stations = floor.stations
+    while machine != NONE:
+        station, waiter = floor.machines.station[machine], NONE
+        tally(floor, station, now)
+        if floor.tables.is_source[station]:
+            floor.tallies.counts[ADMITTED] += 1
+        elif floor.tables.before_service:
+            stations.parts[station] -= 1
+            _promise_place(floor, station, now)
+        elif stations.first_waiter[station] != NONE:
+            waiter = _stop_waiting(floor, stations.first_waiter[station], station, now)
+        else:
+            stations.parts[station] -= 1
+            refresh_rates(floor, station, now)
+        _take_next_part(floor, machine, floor.tables.machines[station] - 1, now)
+        machine = waiter
+
+
+@hot_subkernel
+def _take_next_part(floor: Floor, machine: int, parts_on_others: int, now: float) -> None:
+    station = floor.machines.station[machine]
+    if floor.stations.parts[station] > parts_on_others:
+        _start(floor, machine, now)
+    else:
+        floor.machines.follower[machine] = floor.stations.idle_machine[station]
+        floor.stations.idle_machine[station] = machine
+
+
+@hot_subkernel
+def _start(floor: Floor, machine: int, now: float) -> None:
+    destination = floor.tables.next_station[floor.machines.station[machine]]
+    if floor.tables.before_service and destination != NOWHERE:
+        _wait(floor, machine, destination, now)
+        _promise_place(floor, destination, now)
+    else:
+        begin_work(floor, machine, now)
+
+
+@hot_subkernel
+def _promise_place(floor: Floor, station: int, now: float) -> None:
+    """Before service: if a station has a free place, hold it for the machine that waited longest."""
+    waiter = floor.stations.first_waiter[station]
+    if waiter != NONE and has_room(floor.stations, station):
+        tally(floor, station, now)
+        floor.stations.held[station] += 1
+        begin_work(floor, _stop_waiting(floor, waiter, station, now), now)
+    refresh_rates(floor, station, now)
+
+
+@hot_subkernel
+def _wait(floor: Floor, machine: int, destination: int, now: float) -> None:
+    stations, follower = floor.stations, floor.machines.follower
+    tally(floor, floor.machines.station[machine], now)
+    stations.blocked[floor.machines.station[machine]] += 1
+    follower[machine] = NONE
+    if stations.first_waiter[destination] == NONE:
+        stations.first_waiter[destination] = machine
+    else:
+        follower[stations.last_waiter[destination]] = machine
+    stations.last_waiter[destination] = machine
+
+
+@hot_subkernel
+def _stop_waiting(floor: Floor, machine: int, destination: int, now: float) -> int:
+    stations, follower = floor.stations, floor.machines.follower
+    tally(floor, floor.machines.station[machine], now)
+    stations.blocked[floor.machines.station[machine]] -= 1
+    ahead = stations.first_waiter[destination]
+    if ahead == machine:
+        stations.first_waiter[destination] = follower[machine]
+        return machine
+    while follower[ahead] != machine:
+        ahead = follower[ahead]
+    follower[ahead] = follower[machine]
+    if follower[machine] == NONE:
+        stations.last_waiter[destination] = ahead
+    return machine
+
+
+@hot_subkernel
+def _move_cycle(floor: Floor, station: int, destination: int, now: float) -> bool:
+    """If blocking a part at `station` would close a cycle, move the cycle's other parts.
+
+    Of several cycles the shortest moves, and of those the one whose parts waited longest. Every
+    station in it loses one part and gains one, so each machine simply starts again.
+    """
+    reached, via_machine, waits_for = floor.path[0], floor.path[1], floor.path[2]
+    reached[0], count, searched = station, 1, 0
+    while searched < count and via_machine[destination] == NONE:
+        waiter = floor.stations.first_waiter[reached[searched]]
+        while waiter != NONE:
+            behind = floor.machines.station[waiter]
+            if behind != station and via_machine[behind] == NONE:
+                via_machine[behind], waits_for[behind] = waiter, reached[searched]
+                reached[count] = behind
+                count += 1
+            waiter = floor.machines.follower[waiter]
+        searched += 1
+
+    found = bool(via_machine[destination] != NONE)
+    while found and destination != station:
+        machine, destination = via_machine[destination], waits_for[destination]
+        begin_work(floor, _stop_waiting(floor, machine, destination, now), now)
+    for at in range(count):
+        via_machine[reached[at]] = NONE
+    floor.tallies.counts[JAMS] += found
+    return found

@@ -1,0 +1,78 @@
+"""What every simulator offers: one run that can be advanced, and its running totals."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from evaluators.arrays import Floats, Ints
+from evaluators.network import UNLIMITED, Design, Network
+
+_LONGEST_QUEUE = 20_000
+_OPERATIONS_PER_CALL = 2_000_000
+
+
+class Totals(NamedTuple):
+    """Since time 0. The first axis is the designs that run side by side."""
+
+    clock: Floats
+    output: Floats
+    """The parts that count as throughput."""
+    entered: Floats
+    """The parts that came in; in a closed network, the same as `output`."""
+    part_time: Floats
+    """By station: the integral over time of the parts there."""
+
+
+class Detail(NamedTuple):
+    """Since time 0, for one design. Arrays are by station, and times are summed over machines."""
+
+    finished: Floats
+    processing_time: Floats
+    """Repairs included."""
+    repair_time: Floats
+    blocked_time: Floats
+    starved_time: Floats
+    time_with_parts: Floats
+    """The time with 0, 1, … parts, station after station; see `occupancy_offsets`."""
+    expected_lost: float
+    """The arrival rate, integrated over the time in which the station was full."""
+    admitted: int
+    scrapped: int
+    inside: int
+    jams: int
+
+
+class Replication(Protocol):
+    def advance(self, parts: int) -> None:
+        """Run for about this many more parts."""
+
+    def totals(self) -> Totals: ...
+
+
+class DetailedReplication(Replication, Protocol):
+    def detail(self) -> Detail: ...
+
+
+def occupancy_offsets(network: Network, design: Design) -> Ints:
+    """Where each station's entries begin. Queues beyond the last entry are counted in it."""
+    capacities = network.capacities(design)
+    longest = design.population if network.closed else network.machines + _LONGEST_QUEUE
+    entries = np.where(capacities < UNLIMITED, capacities, longest) + 1
+    return np.cumsum([0, *entries], dtype=np.int64)
+
+
+def in_chunks(parts: int, operations_per_part: float) -> Iterator[int]:
+    """Split a run into kernel calls that are short enough for Ctrl-C not to wait."""
+    chunk = max(1, int(_OPERATIONS_PER_CALL / operations_per_part))
+    for done in range(0, parts, chunk):
+        yield min(chunk, parts - done)
+
+
+def run_batches(replication: Replication, batches: int, parts: int) -> Totals:
+    """Advance by equal batches, and return what each added, along a new first axis."""
+    marks = [replication.totals()]
+    for _ in range(batches):
+        replication.advance(parts)
+        marks.append(replication.totals())
+    return Totals(*(np.diff(np.stack(field), axis=0) for field in zip(*marks, strict=True)))
