@@ -1,0 +1,94 @@
+"""Gathering what is wrong with a model, so that the user reads it all in one message."""
+
+import difflib
+import heapq
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
+
+from evaluators.errors import BufoptError
+
+_MOST_FAULTS = 50
+
+Report = Callable[[str | None, str], None]
+"""Takes the key at fault, if there is one, and the cause with its cure."""
+
+
+class ModelError(BufoptError, ValueError):
+    """A model, or a value meant for one, cannot be used. The message has a line for each fault."""
+
+
+class Faults:
+    """The faults of one model, each with the place where the user finds it."""
+
+    def __init__(self, source: str = "") -> None:
+        self.source = source
+        self.table = ""
+        """The file that holds the stations, if that is a table."""
+        self.cells: Sequence[Mapping[str | None, str]] = ()
+        """For each station of that table, the cell of each key, and under None the row."""
+        self._lines: dict[str, None] = {}
+        self._topics: set[str] = set()
+
+    def add(self, key: str | None, message: str, place: str = "", file: str = "") -> None:
+        where = ", ".join(filter(None, [place, "" if key is None else f"key {shown(key)}"]))
+        self._lines[": ".join(filter(None, [file or self.source, where, message]))] = None
+        if len(self._lines) >= _MOST_FAULTS:
+            raise ModelError("\n".join([f"The first {_MOST_FAULTS} faults:", *self._lines]))
+
+    def at_station(self, index: int, name: str | None) -> Report:
+        return partial(self._add_at_station, index, name)
+
+    def is_first(self, topic: str) -> bool:
+        """True once for each topic: one cause should not fill the message."""
+        first = topic not in self._topics
+        self._topics.add(topic)
+        return first
+
+    def raise_any(self) -> None:
+        if self._lines:
+            heading = [f"{len(self._lines)} faults:"] if len(self._lines) > 1 else []
+            raise ModelError("\n".join([*heading, *self._lines]))
+
+    def _add_at_station(self, index: int, name: str | None, key: str | None, message: str) -> None:
+        place = f"station {name!r}" if name else f"station number {index + 1}"
+        if self.cells:
+            cell = self.cells[index].get(key, self.cells[index][None])
+            place = f"{cell}, {place}" if name else cell
+        self.add(key, message, place, self.table)
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, and with control characters escaped."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a mapping"
+    if isinstance(value, bool) or value is None:
+        return {True: "true", False: "false", None: "an empty value"}[value]
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a number of over 30 digits"
+    text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}…"
+
+
+def listed(names: Collection[str], most: int = 12) -> str:
+    quoted = [shown(name) for name, _ in zip(names, range(most), strict=False)]
+    if len(names) > most:
+        quoted.append(f"{len(names) - most} more")
+    return " and ".join(filter(None, [", ".join(quoted[:-1]), quoted[-1]]))
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known word that this one is probably a misspelling of."""
+    word = word.casefold()[:100]
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    if word in by_folded:
+        return by_folded[word]
+    # difflib is too slow for thousands of names, so it sees those with most letter pairs in common.
+    pairs = {word[start : start + 2] for start in range(len(word) - 1)}
+    likely = heapq.nlargest(200, by_folded, key=lambda text: sum(pair in text for pair in pairs))
+    matches = difflib.get_close_matches(word, likely, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    match = nearest(word, known)
+    return f"Did you mean {match!r}?" if match else f"Choose from {listed(known, most=20)}."

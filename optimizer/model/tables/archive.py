@@ -1,0 +1,74 @@
+"""Unpacking a workbook within limits, before openpyxl sees any of it."""
+
+import io
+import re
+import zipfile
+
+from optimizer.model import limits
+from optimizer.model.faults import ModelError
+
+_MOST_MEMBERS = 2_000
+# Tags, not bytes, cost time and memory. openpyxl streams cells, but makes objects of all else.
+_MOST_TAGS = 1_200_000
+_MOST_TEXT_TAGS = 300_000
+_MOST_OTHER_TAGS = 100_000
+_CELL_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:c|v|f|is|t|row)[ >/]")
+_TEXT_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:si|t)[ >/]")
+_NOT_NEEDED = re.compile(
+    r"docProps/|customXml/|xl/(?:media|drawings|charts|pivot|externalLinks|calcChain|comments)"
+)
+
+
+def unpack(content: bytes) -> dict[str, bytes]:
+    """The XML parts that hold cells, by name."""
+    parts, room = {}, limits.UNPACKED_BYTES
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if len(archive.infolist()) > _MOST_MEMBERS:
+            raise _too_large()
+        for member in archive.infolist():
+            name = member.filename
+            if not name.endswith((".xml", ".rels")) or _NOT_NEEDED.match(name):
+                continue
+            # zipfile cannot bound what the other kinds of compression unpack to.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile("unusual compression")
+            if member.file_size > room:
+                raise _too_large()
+            with archive.open(member) as file:
+                parts[name] = file.read(member.file_size)
+            room -= member.file_size
+    _check_markup(parts)
+    return parts
+
+
+def pack(parts: dict[str, bytes]) -> io.BytesIO:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return file
+
+
+def _check_markup(parts: dict[str, bytes]) -> None:
+    tags = sum(part.count(b"<") for part in parts.values())
+    if tags > _MOST_TAGS or sum(part.count(b"=") for part in parts.values()) > 2 * _MOST_TAGS:
+        raise _too_large()
+    text_tags = cell_tags = 0
+    for name, part in parts.items():
+        # Entities could multiply, and UTF-16 could hide them.
+        if b"<!DOCTYPE" in part or b"\x00" in part:
+            raise zipfile.BadZipFile("unusual XML")
+        if "sharedstrings" in name.lower():
+            text_tags += sum(1 for _ in _TEXT_TAG.finditer(part))
+        elif "sheets/" in name:
+            cell_tags += sum(1 for _ in _CELL_TAG.finditer(part))
+    if text_tags > _MOST_TEXT_TAGS or tags - text_tags - cell_tags > _MOST_OTHER_TAGS:
+        raise _too_large()
+
+
+def _too_large() -> ModelError:
+    return ModelError(
+        f"the workbook is too large: unpacked, the limit is "
+        f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB or about {_MOST_TAGS // 4:,} cells. "
+        "Copy the table of stations into a workbook of its own."
+    )

@@ -1,0 +1,58 @@
+"""CSV and TSV files."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from optimizer.model import limits
+from optimizer.model.faults import ModelError
+from optimizer.model.tables.headers import find_header
+from optimizer.model.tables.sheets import Line, Sheet, filled_lines, tidy, too_large
+
+_DELIMITERS = ",;\t|"
+
+
+def read_delimited(text: str) -> Sheet:
+    delimiter = max(_DELIMITERS, key=lambda candidate: _header_score(text, candidate))
+    # Spreadsheets pad the end of a file with rows of nothing but delimiters.
+    last = len(text.rstrip(f"{delimiter}\n "))
+    text = text[: text.find("\n", last) + 1 or None]
+    if text.count(delimiter) + text.count("\n") > 4 * limits.TABLE_CELLS:
+        raise too_large()
+    try:
+        lines = filled_lines(_lines(text, delimiter, strict=True))
+    except csv.Error:
+        padded = re.sub(rf'" +(?=[{delimiter}\n]|\Z)', '"', text)
+        try:
+            lines = filled_lines(_lines(padded, delimiter, strict=True))
+        except csv.Error as error:
+            raise ModelError(str(error)) from None
+    return Sheet(lines, delimiter=delimiter)
+
+
+def _header_score(text: str, delimiter: str) -> tuple[bool, int]:
+    """The right delimiter is the one under which the headers make most sense."""
+    with suppress(csv.Error):
+        lines = _lines(text[:200_000], delimiter, strict=False)
+        if header := find_header(line for line in lines if line.cells):
+            return header.score
+    return False, 0
+
+
+def _lines(text: str, delimiter: str, strict: bool) -> Iterator[Line]:
+    # Only strict reading notices a quote that never closes and swallows the rows below it.
+    records = csv.reader(
+        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+    number = 0
+    try:
+        for number, fields in enumerate(records, 1):
+            cells = {at: cell for at, field in enumerate(fields) if field and (cell := tidy(field))}
+            yield Line(number, cells, len(fields))
+    except csv.Error as error:
+        raise csv.Error(
+            f"row {number + 1}: cannot split it into cells ({error}). Close every quotation mark, "
+            "and double those inside a cell."
+        ) from None
