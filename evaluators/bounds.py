@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.arrays import Floats
+from evaluators.arrays import Floats, Ints
 from evaluators.errors import DesignError, growing_queue
 from evaluators.network import UNLIMITED, Design, Network
 from evaluators.topology import flow_order, room_for_pallets
@@ -83,6 +83,18 @@ def _best_mix(yields: Floats, load_per_part: Floats, offered: Floats) -> Floats:
         bounds=[(0, limit) for limit in np.minimum(offered / scale, 1)],
     )
     return np.asarray(best.x * scale, dtype=np.float64)
+
+
+def spread_parts(network: Network, design: Design) -> Ints:
+    """A state to start from: sources are full, and more pallets stand at the busier stations."""
+    if not network.closed:
+        return network.machines * network.is_source
+    room = np.minimum(network.capacities(design), design.population)
+    weights = ceiling(network).loads
+    parts = np.minimum(room, (design.population * weights / weights.sum()).astype(np.int64))
+    for station in np.argsort(-weights, kind="stable"):
+        parts[station] += min(room[station] - parts[station], design.population - parts.sum())
+    return parts
 
 
 def check_design(network: Network, design: Design) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evaluators.arrays import Ints
-from evaluators.bounds import ceiling
+from evaluators.bounds import spread_parts
 from evaluators.network import Design, Network
 from evaluators.simulation import events
 from evaluators.simulation.floor import (
@@ -38,7 +38,7 @@ class EventRun:
         arrival_stations = [index for index in network.entries if not network.is_source[index]]
         arrival_timer = filled(NONE)
         arrival_timer[arrival_stations] = machine_count + np.arange(len(arrival_stations))
-        parts = _first_parts(network, design)
+        parts = spread_parts(network, design)
         levels = occupancy_offsets(network, design)
         self._floor = Floor(
             tables=tables_of(network),
@@ -107,15 +107,3 @@ class EventRun:
             inside=int(stations.parts.sum()),
             jams=int(tallies.counts[JAMS]),
         )
-
-
-def _first_parts(network: Network, design: Design) -> Ints:
-    """Sources start full. Pallets start spread out, more of them at the busier stations."""
-    if not network.closed:
-        return network.machines * network.is_source
-    room = np.minimum(network.capacities(design), design.population)
-    weights = ceiling(network).loads
-    parts = np.minimum(room, (design.population * weights / weights.sum()).astype(np.int64))
-    for station in np.argsort(-weights, kind="stable"):
-        parts[station] += min(room[station] - parts[station], design.population - parts.sum())
-    return parts

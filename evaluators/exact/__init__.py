@@ -1,0 +1,31 @@
+"""`exact`: the Markov chain of a model with exponential or Erlang times."""
+
+from evaluators import assumptions
+from evaluators.exact.layout import MOST_PHASES, erlang_phases
+from evaluators.exact.measures import MOST_STATES, evaluate
+from evaluators.exact.size import estimated_states
+from evaluators.network import Design, Network
+
+__all__ = ["ASSUMPTIONS", "estimated_states", "evaluate"]
+
+
+def _finite_if_open(network: Network, design: Design) -> str | None:
+    return None if network.closed else assumptions.finite_buffers(network, design)
+
+
+def _small_enough(network: Network, design: Design) -> str | None:
+    states = estimated_states(network, design)
+    if states <= MOST_STATES:
+        return None
+    size = "over 1e+30" if states >= 1e30 else f"about {states:.2g}"
+    return f"its Markov chain would have {size} states, and the limit is {MOST_STATES:,}"
+
+
+ASSUMPTIONS = (
+    assumptions.every_station(
+        lambda station: erlang_phases(station) is not None,
+        f"exponential or Erlang cycle times, with 1/cv² a whole number up to {MOST_PHASES}",
+    ),
+    _finite_if_open,
+    _small_enough,
+)

@@ -1,0 +1,75 @@
+"""`exact`: build the chain, solve it, and read the stations' measures off its states."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.arrays import Floats, Ints
+from evaluators.bounds import spread_parts
+from evaluators.compiled import kernel
+from evaluators.exact.chain import build_chain, phase_rate
+from evaluators.exact.layout import Layout, layout_of, machines_in_work, unpack
+from evaluators.exact.size import estimated_states
+from evaluators.exact.stationary import stationary_distribution
+from evaluators.network import Design, Network
+from evaluators.references import by_reference
+from evaluators.result import Evaluation, Settings, assemble
+
+MOST_STATES = 3_000_000
+
+
+class _Means(NamedTuple):
+    """By station; the first three count machines."""
+
+    working: Floats
+    down: Floats
+    blocked: Floats
+    flows: Floats
+    first_level: Ints
+    occupancy: Floats
+
+
+def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
+    layout = layout_of(network, design)
+    expected = int(estimated_states(network, design))
+    chain = build_chain(layout, spread_parts(network, design), expected, MOST_STATES)
+    probabilities = stationary_distribution(chain)
+
+    most_parts = np.minimum(layout.capacity, design.population or layout.capacity)
+    levels = np.cumsum([0, *(most_parts + 1)], dtype=np.int64)
+    means = _Means(*np.zeros((4, len(network))), levels, np.zeros(levels[-1]))
+    _add_up(layout, chain.words, probabilities, means, np.zeros(len(layout.word), dtype=np.int64))
+    occupancy = np.split(means.occupancy, levels[1:-1])
+    return assemble(
+        "exact",
+        network,
+        design,
+        means.flows,
+        mean_parts=np.array([shares @ np.arange(len(shares)) for shares in occupancy]),
+        occupancy=occupancy if settings.detail else None,
+        busy=means.working / network.machines,
+        down=means.down / network.machines,
+        blocked=means.blocked / network.machines,
+        jam_rate=float(probabilities @ chain.jam_rate),
+        extras={"states": len(probabilities)},
+    )
+
+
+@kernel
+def _add_up(layout: Layout, words: Ints, probabilities: Floats, means: _Means, state: Ints) -> None:
+    layout = by_reference(layout)
+    for index in range(len(probabilities)):
+        unpack(layout, words[index], state)
+        probability = probabilities[index]
+        for station in range(len(layout.capacity)):
+            in_work, working = machines_in_work(layout, state, station), 0
+            for field in range(layout.first_working[station], layout.first_down[station]):
+                working += state[field]
+            with_part = min(state[station], layout.tables.machines[station])
+            means.working[station] += probability * working
+            means.down[station] += probability * (in_work - working)
+            means.blocked[station] += probability * (with_part - in_work)
+            means.occupancy[means.first_level[station] + state[station]] += probability
+            finishing = state[layout.first_down[station] - 1]
+            if finishing:
+                means.flows[station] += probability * finishing * phase_rate(layout, state, station)
