@@ -56,7 +56,11 @@ def assemble(document: Mapping[str, Any], faults: Faults, warnings: Sequence[str
         population_choice=pallets,
         holding_costs=tuple(row.keys.holding_cost for row in rows),
         goal=goal,
-        assumptions=(*assumed_variability(rows), *assumed_sources(network)),
+        assumptions=(
+            *assumed_variability(rows),
+            *assumed_sources(network),
+            *choices.assumed_prices(rows, buffer_choices),
+        ),
         warnings=(*warnings, *_unused_bounds(rows)),
         document=_canonical({**document, "name": name, "time_unit": time_unit}, rows),
         source=faults.source,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from evaluators.network import UNLIMITED, Design
 from optimizer.model.definition import Choice
+from optimizer.model.faults import listed
 from optimizer.model.schema import POPULATION_KEYS, ModelKeys, Reading, Row
 
 SOURCE_HAS_NO_BUFFER = (
@@ -22,7 +23,7 @@ def buffer_choice(row: Row, is_source: bool) -> Choice | None:
     if high is not None and high < keys.min_buffer:
         row.report(
             "max_buffer",
-            f"{high} is less than 'min_buffer', which is {keys.min_buffer}. Raise it or lower that.",
+            f"{high} is less than 'min_buffer', which is {keys.min_buffer}. Change one.",
         )
     if is_source and (keys.buffer or keys.min_buffer):
         row.report(
@@ -33,6 +34,19 @@ def buffer_choice(row: Row, is_source: bool) -> Choice | None:
     if is_source or keys.buffer == UNLIMITED:
         return None
     return Choice(keys.min_buffer, high, keys.buffer_step, keys.buffer_cost)
+
+
+def assumed_prices(rows: Sequence[Row], choices: Sequence[Choice | None]) -> list[str]:
+    """Beside real prices, the default of 1 makes a buffer look almost free."""
+    free = [
+        row
+        for row, choice in zip(rows, choices, strict=True)
+        if choice and choice.low != choice.high
+    ]
+    unpriced = [row.keys.name or "" for row in free if "buffer_cost" not in row.given]
+    if not unpriced or len(unpriced) == len(free):
+        return []
+    return [f"buffer_cost 1 is assumed at {listed(unpriced)}, although other buffers have prices."]
 
 
 def population_choice(top: Reading[ModelKeys]) -> Choice | None:
@@ -47,7 +61,7 @@ def population_choice(top: Reading[ModelKeys]) -> Choice | None:
     if high is not None and high < low:
         top.report(
             "max_population",
-            f"{high} is less than 'min_population', which is {low}. Raise it or lower that.",
+            f"{high} is less than 'min_population', which is {low}. Change one.",
         )
     return Choice(low, high, 1, keys.pallet_cost)
 

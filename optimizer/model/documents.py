@@ -42,7 +42,8 @@ def dump_model(model: Model) -> str:
 
 def _parse(text: str, suffix: str) -> object:
     # Counting separators is much quicker than parsing, and refuses most floods at once.
-    if max(text.count(","), text.count("\n") / 2) > limits.VALUES:
+    keys = text.count("=" if suffix == ".toml" else ": ")
+    if max(text.count(","), 2 * keys + text.count("- "), text.count("\n") / 2) > limits.VALUES:
         raise too_many_values()
     if suffix != ".json" and len(text) > limits.MARKUP_CHARACTERS:
         raise ModelError(

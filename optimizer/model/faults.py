@@ -85,7 +85,9 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     # difflib is too slow for thousands of names, so it sees those with most letter pairs in common.
     pairs = {word[start : start + 2] for start in range(len(word) - 1)}
     likely = heapq.nlargest(200, by_folded, key=lambda text: sum(pair in text for pair in pairs))
-    matches = difflib.get_close_matches(word, likely, n=1, cutoff=cutoff)
+    # Swapped letters count for more than difflib thinks: "mtfb" is "mtbf" rather than "mttf".
+    swapped = [text for text in likely if sorted(text) == sorted(word)]
+    matches = difflib.get_close_matches(word, swapped or likely, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
 
 

@@ -55,12 +55,14 @@ def read_text(path: Path, warnings: list[str]) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise ModelError(f"this is not valid {encoding}. Save it again as UTF-8.") from None
-        code_page = _code_page()
-        text = content.decode(code_page, errors="replace")
+        encoding = "utf-8" if _is_mostly_utf8(content) else _code_page()
+        text = content.decode(encoding, errors="replace")
         warnings.append(
-            f"{path.name} is not UTF-8 and was read in the Windows code page {code_page}. "
+            f"{path.name} is not valid UTF-8, and was read as {encoding} as far as possible. "
             "If names look wrong, save it as UTF-8."
         )
+    # Text pasted from a web page or a mail has no-break spaces, which YAML and TOML trip over.
+    text = text.replace("\xa0", " ")
     # Old DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
@@ -80,6 +82,12 @@ def _marked_encoding(content: bytes) -> str | None:
         if start[offset::2].count(0) > len(start) / 4:
             return encoding
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - damaged >= damaged
 
 
 def _code_page() -> str:

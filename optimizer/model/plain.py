@@ -26,7 +26,7 @@ class Unquoted(str):
 
 def too_many_values() -> ModelError:
     return ModelError(
-        f"there are too many values. The limit is {limits.VALUES:,}, with aliases expanded."
+        f"there are too many keys and values. The limit is {limits.VALUES:,}, aliases expanded."
     )
 
 
@@ -55,7 +55,7 @@ class _Copier:
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
         if isinstance(value, Mapping):
-            return dict(self._entries(value, depth))
+            return dict(self._entries(value, depth, holds_shares=is_name))
         if isinstance(value, list | tuple):
             return [self.copy(item, depth + 1, is_name) for item in value]
         if isinstance(value, str):
@@ -77,7 +77,9 @@ class _Copier:
             f"cannot use a {type(value).__name__}. Give text, numbers, lists or dicts."
         )
 
-    def _entries(self, mapping: Mapping[Any, object], depth: int) -> Iterator[tuple[str, Any]]:
+    def _entries(
+        self, mapping: Mapping[Any, object], depth: int, holds_shares: bool
+    ) -> Iterator[tuple[str, Any]]:
         merged = mapping.get(MERGE, [])
         # Of several merged mappings the first wins, and the mapping's own keys win over all.
         for other in reversed(merged if isinstance(merged, list) else [merged]):
@@ -86,8 +88,9 @@ class _Copier:
             yield from self.copy(other, depth + 1, False).items()
         for key, value in mapping.items():
             if key is not MERGE:
+                self._take(1, depth)
                 text = self._text(str(key))
-                is_name = text.rpartition(".")[2] in ("name", "next")
+                is_name = not holds_shares and text.rpartition(".")[2] in ("name", "next")
                 yield text, self.copy(value, depth + 1, is_name)
 
     def _text(self, text: str) -> str:

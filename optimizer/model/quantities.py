@@ -74,11 +74,9 @@ def read_time(value: object) -> Quantity:
     if re.fullmatch(NUMBER, text) or not re.fullmatch(f"(?>{_TIME_TERM}){{1,4}}", text):
         return Quantity(read_number(value, expected), None)
     terms = re.findall(_TIME_TERM, text)
-    if any(spelling not in TIME_UNITS or number[0] == "-" for number, spelling in terms[1:]):
+    if any(spelling not in TIME_UNITS for _, spelling in terms):
         raise _unreadable(value, expected)
-    if terms[0][1] not in TIME_UNITS:
-        raise _unreadable(value, expected)
-    if terms[0][0].startswith("-"):
+    if any(number.startswith("-") for number, _ in terms):
         raise ModelError(f"{shown(value)} is negative. Write a time without a minus sign.")
     unit, amount = TIME_UNITS[terms[-1][1]].unit, 0.0
     for number, spelling in terms:

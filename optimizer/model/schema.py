@@ -109,6 +109,11 @@ class GoalKeys(_Keys):
     max_lead_time: _Duration | None = None
 
 
+_HOMES: dict[type[_Keys], str] = {
+    ModelKeys: "at the top of the model",
+    StationKeys: "in a station",
+    GoalKeys: "under 'goal'",
+}
 POPULATION_KEYS = ("population", "min_population", "max_population")
 BUFFER_KEYS = ("buffer", "min_buffer", "max_buffer", "buffer_step", "buffer_cost")
 
@@ -163,8 +168,7 @@ def _report_unknown(key: str, schema: type[_Keys], report: Report) -> set[str]:
     """Returns the key that was probably meant, if any."""
     known, folded = list(schema.model_fields), key.strip().lower()
     meant = _SYNONYMS[folded] if _SYNONYMS.get(folded) in known else nearest(key, known)
-    homes = {ModelKeys: "at the top of the model", StationKeys: "in a station", GoalKeys: "in goal"}
-    home = next((place for other, place in homes.items() if key in other.model_fields), None)
+    home = next((place for other, place in _HOMES.items() if key in other.model_fields), None)
     if folded in _EXPLANATIONS:
         report(key, _EXPLANATIONS[folded])
     elif home:

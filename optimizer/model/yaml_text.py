@@ -67,7 +67,7 @@ class _Builder:
 
     def _node(self, event: Any, depth: int) -> object:
         self.values += 1
-        if self.values > 2 * limits.VALUES:
+        if self.values > limits.VALUES:
             raise too_many_values()
         if depth > limits.NESTING:
             raise nested_too_deeply()

@@ -12,6 +12,8 @@ _MOST_MEMBERS = 2_000
 _MOST_TAGS = 1_200_000
 _MOST_TEXT_TAGS = 300_000
 _MOST_OTHER_TAGS = 100_000
+_ENDLESS_TAG = re.compile(rb"<[^<]{200000}")
+_CELL = re.compile(rb"<(?:\w{1,9}:)?c[ >/]")
 _CELL_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:c|v|f|is|t|row)[ >/]")
 _TEXT_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:si|t)[ >/]")
 _NOT_NEEDED = re.compile(
@@ -53,11 +55,15 @@ def _check_markup(parts: dict[str, bytes]) -> None:
     tags = sum(part.count(b"<") for part in parts.values())
     if tags > _MOST_TAGS or sum(part.count(b"=") for part in parts.values()) > 2 * _MOST_TAGS:
         raise _too_large()
+    if sum(1 for part in parts.values() for _ in _CELL.finditer(part)) > limits.TABLE_CELLS:
+        raise _too_large()
     text_tags = cell_tags = 0
     for name, part in parts.items():
         # Entities could multiply, and UTF-16 could hide them.
         if b"<!DOCTYPE" in part or b"\x00" in part:
             raise zipfile.BadZipFile("unusual XML")
+        if _ENDLESS_TAG.search(part):
+            raise _too_large()
         if "sharedstrings" in name.lower():
             text_tags += sum(1 for _ in _TEXT_TAG.finditer(part))
         elif "sheets/" in name:
@@ -69,6 +75,6 @@ def _check_markup(parts: dict[str, bytes]) -> None:
 def _too_large() -> ModelError:
     return ModelError(
         f"the workbook is too large: unpacked, the limit is "
-        f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB or about {_MOST_TAGS // 4:,} cells. "
+        f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB or {limits.TABLE_CELLS:,} cells. "
         "Copy the table of stations into a workbook of its own."
     )

@@ -36,6 +36,7 @@ def read_column(table: Table, key: str, mark: str | None) -> list[Any]:
     for line in table.lines:
         cell = line.cells.get(column.position, "")
         try:
+            _check_clock(cell, key, column.unit)
             values.append(None if is_empty(cell) else read_cell(cell, key, mark))
         except ModelError as error:
             values.append(table.refuse(line, key, str(error)))
@@ -49,6 +50,17 @@ def read_column(table: Table, key: str, mark: str | None) -> list[Any]:
     if key in ("availability", "scrap", "yield"):
         column = _as_shares(table, key, values)
     return [_with_unit(value, column.unit) for value in values]
+
+
+def _check_clock(cell: Cell, key: str, unit: str) -> None:
+    expects_seconds = unit in ("s", "sec", "mm:ss") or (
+        key == "cycle_time" and not unit.startswith("h")
+    )
+    if isinstance(cell, Number) and cell.hides_seconds and expects_seconds:
+        raise ModelError(
+            f"the cell holds {cell.label} but shows no seconds, so minutes and seconds may have "
+            "been meant. Type it like 0:01:30, in the format h:mm:ss."
+        )
 
 
 def read_cell(cell: Cell, key: str, mark: str | None) -> Any:

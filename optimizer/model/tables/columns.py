@@ -5,14 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from optimizer.model import limits
 from optimizer.model.faults import ModelError, listed, shown
 from optimizer.model.schema import ALREADY_REPORTED, CAPACITY_EXPLAINED
 from optimizer.model.tables.headers import Meaning, find_header, meaning, read_unit, similar_header
-from optimizer.model.tables.sheets import Line, Sheet, is_empty, label, letters
+from optimizer.model.tables.sheets import Line, Sheet, is_empty, label, letters, too_large
 
 _TOTALS = re.compile(
-    r"(?:(?:grand|line|sub)[ -]?)?totals?(?: (?:line|time|cycle time))?|sum|summe|gesamt|average"
-    r"|mean|avg|overall|σ|∑"
+    r"(?:(?:grand|line|sub)[ -]?)?totals?(?: (?:line|time|cycle time|\(.*|of .*|all .*))?"
+    r"|sum|summe|summa|gesamt|totale|totaal|average|mean|avg|overall|σ|∑"
 )
 
 
@@ -58,6 +59,10 @@ def lay_out(sheet: Sheet, report: Callable[[str, str], None], warn: Callable[[st
     below = [line for line in sheet.lines if line.number > header.line.number]
     below = [line for line in below if not _is_comment(line)]
     _choose_columns(table, below)
+    used = [column.position for column in table.columns.values()]
+    characters = sum(len(label(line.cells.get(at))) for line in below for at in used)
+    if characters > limits.TABLE_CHARACTERS:
+        raise too_large()
     if below and _take_units(table, below[0]):
         below = below[1:]
     _check_widths(table, below)

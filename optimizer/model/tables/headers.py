@@ -22,11 +22,12 @@ CURRENCY = r"(?:[$€£¥₹]|\b(?:usd|eur|gbp|chf|sek|jpy|cny|inr|kr)\b)"
 _SPELLINGS = {
     "name": "name, station name, machine name, workstation name, operation name, process name, "
     "station, workstation, machine, operation, process, process step, work center, work centre, "
-    "equipment, resource, stage, step, station id, machine id, station no, station number, op, id",
+    "equipment, resource, stage, step, station id, machine id, station no, station number, "
+    "machine no, machine number, op, id",
     "cycle_time": "cycle time, cycle, ct, time per part, time per piece, time per unit, "
     "processing time, process time, service time, operation time, machine cycle time, "
     "station cycle time, cycle time per part, machining time, time",
-    "rate": "rate, service rate, processing rate, production rate, speed",
+    "rate": "rate, service rate, processing rate, production rate",
     "cv": "cv, coefficient of variation, cycle time cv, cv cycle time, coeff of variation",
     "deviation": "std dev, std, sd, stdev, standard deviation, std deviation, sigma, σ, "
     "cycle time std dev, cycle time sd, cycle time std, cycle time stdev, std dev cycle time",
@@ -53,7 +54,7 @@ _SPELLINGS = {
     "capacity": "capacity, station capacity",
 }
 _SIDES = {
-    "before": r"\b(?:before|in front(?: of)?|upstream|input|in)\b(?: station| machine)?",
+    "before": r"\b(?:before|in front(?: of)?|upstream|input)\b(?: station| machine)?|^in\b|\bin$",
     "after": r"\b(?:after|behind|downstream|output|out)\b(?: station| machine)?",
 }
 _KEYS = {
@@ -104,20 +105,22 @@ def _meaning(header: str) -> Meaning | None:
 
 def _words(text: str) -> list[str]:
     text = re.sub(CURRENCY, " ", text.replace("c/t", "ct").replace("_", " ")).replace("/", " per ")
-    return re.findall(r"[^\W_]+|%", text.replace("#machine", "machine"))
+    return re.findall(r"[^\W_]+|%", text)
 
 
 def _named(words: list[str]) -> Meaning | None:
-    text = re.sub(r"\b(?:avg|average|mean)\b", "", " ".join(words))
-    for side, pattern in [("", "^$"), *_SIDES.items()]:
-        spelling = re.sub(pattern, "", text).replace(" ", "")
-        if spelling in _KEYS and (not side or _KEYS[spelling] in BUFFER_KEYS):
+    words = [word for word in words if word not in ("avg", "average", "mean")]
+    if (spelling := "".join(words)) in _KEYS:
+        return Meaning(_KEYS[spelling], rank=_RANKS[spelling])
+    for side, pattern in _SIDES.items() if "buffer" in spelling else ():
+        spelling = re.sub(pattern, "", " ".join(words)).replace(" ", "")
+        if _KEYS.get(spelling) in BUFFER_KEYS:
             return Meaning(_KEYS[spelling], side=side, rank=_RANKS[spelling])
     return None
 
 
 def read_unit(key: str, text: str) -> str | None:
-    """The unit that this text gives a column of this key: "" for none, None if it gives no sense."""
+    """The unit that this text gives a column: "" for none, and None if it makes no sense."""
     text = " ".join(_words(text.lower())).removeprefix("in ")
     if key in TIME_KEYS:
         text = re.sub(f" ?per (?:{PARTS}|cycle)$", "", text)

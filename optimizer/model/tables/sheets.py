@@ -23,6 +23,8 @@ class Number(NamedTuple):
     """As the model takes it, perhaps with a unit: "12.5", "93%", "90.0 s"."""
     label: str
     """As the sheet shows it, for a cell that is a name."""
+    hides_seconds: bool = False
+    """A time shown as h:mm, which is what a spreadsheet makes of "1:30"."""
 
 
 Cell = str | Number | Unreadable
@@ -84,6 +86,7 @@ def filled_lines(lines: Iterable[Line]) -> list[Line]:
 
 def too_large() -> ModelError:
     return ModelError(
-        f"the table is too large. The limits are {limits.STATIONS:,} stations "
-        f"and {limits.TABLE_CELLS:,} cells."
+        f"the table is too large. The limits are {limits.STATIONS:,} stations, "
+        f"{limits.TABLE_CELLS:,} cells, and {limits.TABLE_CHARACTERS:,} characters in the columns "
+        "that are used."
     )

@@ -1,7 +1,9 @@
 """From a table's file to the stations of a document."""
 
+import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +52,7 @@ def with_table(
     _deviations_to_cv(table, rows, time_unit_of(whole))
     if "time_unit" not in whole:
         _warn_of_bare_times(table, rows, time_unit_of(whole))
+    _warn_of_sum(table, rows)
     faults.table, faults.cells = file, cells
     return whole
 
@@ -136,6 +139,17 @@ def _cv(row: Entries, deviation: object, time_unit: str | None) -> Any:
         raise ModelError(f"beside a rate, {shown(deviation)} needs a unit. Put one in the header.")
     # Rounded, so that 4.8 over 48 is the 0.1 that a person would have written.
     return float(f"{parse_duration(deviation, unit, allow_zero=True) / mean:.14g}")
+
+
+def _warn_of_sum(table: Table, rows: list[Entries]) -> None:
+    """Totals under a label that is not known as one."""
+    with suppress(ModelError):
+        *others, last = (read_time(row.get("cycle_time")).amount for row in rows)
+        if len(others) > 2 and math.isclose(last, sum(others)):
+            table.warn(
+                f"{table.place(table.lines[-1], 'cycle_time')} is the sum of the cycle times "
+                "above it. If that row holds totals and is no station, delete it."
+            )
 
 
 def _warn_of_bare_times(table: Table, rows: list[Entries], time_unit: str | None) -> None:

@@ -122,7 +122,8 @@ def _cell(cell: Any) -> Cell:
         # A time of 24 hours or more, in a format that shows no days.
         value -= datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.timedelta):
-        return Number(f"{value.total_seconds():.15g} s", str(value))
+        hides_seconds = "s" not in cell.number_format.lower() and not value.seconds % 60
+        return Number(f"{value.total_seconds():.15g} s", str(value), hides_seconds)
     if isinstance(value, datetime.date):
         return _DATE
     text = repr(value).removesuffix(".0")

@@ -1,0 +1,95 @@
+import copy
+import math
+
+import pytest
+
+from evaluators.network import UNLIMITED
+from optimizer.model import Goal, ModelError, Scale, build_model, vary
+from tests.cases import model_of
+
+LINE = model_of(
+    {"name": "Saw", "cycle_time": "2 min", "mtbf": "1 h", "mttr": 20},
+    {"name": "Op. 1.2", "rate": "15/h", "availability": "90%", "mttr": "60 s", "buffer": 3},
+    {"name": "Test", "rate": [1, 2], "buffer": "unlimited"},
+    goal={"target": "6/h", "max_wip": 9},
+).document
+
+
+def varied(key, value):
+    return build_model(vary(LINE, key, value))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "attribute", "expected"),
+    [
+        ("*.cycle_time", Scale(2), "cycle_time", [4, 8, 1]),
+        ("*.rate", Scale(2), "cycle_time", [1, 2, 0.25]),
+        ("Saw.cycle_time", "90 s", "mttr", [20, 1, 0]),
+        ("*.cycle_time", 3, "cv", [0, 1, 1]),
+        ("Saw.rate", 0.25, "cv", [0, 1, 1]),
+        ("*.mttr", 2, "mttr", [2, 2, 0]),
+        ("*.mttr", Scale(0.5), "availability", [6 / 7, 0.9, 1]),
+        ("*.mtbf", 50, "mtbf", [50, 50, math.inf]),
+        ("*.mtbf", Scale(2), "mtbf", [120, 18, math.inf]),
+        ("Saw.availability", "80%", "mtbf", [80, 9, math.inf]),
+        ("*.availability", Scale(1.1), "availability", [0.825, 0.99, 1]),
+        ("Op. 1.2.machines", Scale(2), "machines", [1, 2, 1]),
+        ("Op. 1.2.cv", Scale(0.5), "cv", [0, 0.5, 1]),
+        ("*.distribution", "exponential", "cv", [1, 1, 1]),
+    ],
+)
+def test_a_change_does_what_a_planner_means(key, value, attribute, expected):
+    assert varied(key, value).network.column(attribute) == pytest.approx(expected)
+
+
+def test_scaling_mtbf_by_one_makes_a_later_mttr_keep_it():
+    document = vary(vary(LINE, "*.mtbf", Scale(1)), "*.mttr", Scale(0.5))
+    assert build_model(document).network.stations[1].mtbf == pytest.approx(9)
+
+
+def test_two_keys_can_make_a_reliable_station_fail():
+    document = vary(vary(LINE, "Test.mttr", 1), "Test.mtbf", 9)
+    assert build_model(document).network.stations[2].availability == pytest.approx(0.9)
+
+
+def test_buffers_skip_sources_and_scale_to_whole_places():
+    assert varied("*.buffer", 5).today.buffers.tolist() == [0, 5, 5]
+    assert varied("*.buffer", Scale(1.5)).today.buffers.tolist() == [0, 5, UNLIMITED]
+
+
+def test_one_goal_replaces_another_and_limits_stay():
+    assert varied("goal.budget", 0).goal == Goal(budget=0, max_wip=9)
+    assert varied("goal.target", Scale(2)).goal == Goal(target=0.2, max_wip=9)
+
+
+def test_a_population_can_be_scaled():
+    ring = model_of({"rate": 1}, {"rate": 1}, population=4).document
+    assert build_model(vary(ring, "population", Scale(1.5))).today.population == 6
+
+
+def test_the_original_is_untouched():
+    before = copy.deepcopy(LINE)
+    vary(LINE, "*.rate", Scale(3))
+    assert before == LINE
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("Sav.mttr", 1, "Did you mean 'Saw'"),
+        ("Saw.mtr", 1, "Did you mean 'mttr'"),
+        ("goal.targt", 1, "Did you mean 'target'"),
+        ("populaton", 1, "Did you mean 'population'"),
+        ("mttr", 1, "name the station"),
+        ("Saw.max_buffer", 4, "changes nothing.*source"),
+        ("Test.mttr", Scale(2), "changes nothing.*never fails"),
+        ("*.holding_cost", Scale(2), "changes nothing"),
+        ("*.arrival_rate", 2, "changes nothing"),
+        ("goal.budget", Scale(2), "no 'budget' to scale"),
+        ("blocking", Scale(2), "not a number"),
+        ("*.rate", Scale(-1), "negative"),
+    ],
+)
+def test_a_key_that_is_misspelled_or_changes_nothing_is_refused(key, value, words):
+    with pytest.raises(ModelError, match=words):
+        vary(LINE, key, value)
