@@ -1,0 +1,148 @@
+"""`merge-symmetric`: equal feeders of a station with any distribution of cycle times, by Nikolov.
+
+As in `merge`, the feeders are M/M/1/N queues, and Poisson streams of rate λ* to the merge. Equal
+feeders need only be counted, which leaves the merge solvable for general service.
+
+The merge's probabilities come from the chain embedded at departures, because the alternating sums
+(37) to (42) cancel. The time blocked comes from Little's law, because (48) charges a whole service
+where only the rest of one remains.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from evaluators import assumptions
+from evaluators.arrays import Floats
+from evaluators.compiled import kernel
+from evaluators.decomposition.general_service import (
+    Chain,
+    ServiceLaw,
+    blank_chain,
+    count_events,
+    service_law,
+    solve_departures,
+)
+from evaluators.decomposition.merge import solve_exponential_feeder
+from evaluators.decomposition.merge_shape import (
+    SHAPE,
+    Feeders,
+    Solution,
+    exponential_at,
+    exponential_feeder_occupancy,
+    feeder_loads,
+    feeders_of,
+    merge_evaluation,
+    merge_station,
+    not_converged,
+)
+from evaluators.decomposition.merge_streams import (
+    MOST_ITERATIONS,
+    StreamSearch,
+    has_settled,
+    stream_search,
+)
+from evaluators.network import Design, Network
+from evaluators.result import Evaluation, Settings
+
+# After this many events for each feeder, the chance that one is still not blocked is below 1e-16.
+_EVENTS_TO_BLOCK = 45
+_MOST_WORK = 5e7
+
+
+def _equal_exponential_feeders(network: Network, design: Design) -> str | None:
+    merge = merge_station(network)
+    if merge is None:
+        return None
+    indices = network.feeders[merge]
+    feeders = [network.stations[index] for index in indices]
+    first = feeders[0]
+    unlike = (each.name for each in feeders[1:] if replace(each, name=first.name) != first)
+    buffers = design.buffers.tolist()
+    resized = (network.stations[at].name for at in indices if buffers[at] != buffers[indices[0]])
+    return (
+        exponential_at(network, indices, "the feeders")
+        or assumptions.unmet(f"feeders identical to {first.name}", unlike)
+        or assumptions.unmet(f"feeders with the same buffer as {first.name}", resized)
+    )
+
+
+def _merge_is_small(network: Network, design: Design) -> str | None:
+    merge = merge_station(network)
+    if merge is None or math.prod(_chain_size(network, design, merge)) <= _MOST_WORK:
+        return None
+    return "it needs fewer feeders or a smaller buffer at the merge to answer within seconds"
+
+
+ASSUMPTIONS = (*SHAPE, _equal_exponential_feeders, _merge_is_small)
+
+
+def tied_buffers(network: Network) -> tuple[tuple[int, ...], ...]:
+    """The groups of stations whose buffers must stay equal. Sources have no buffers to tie."""
+    merge = merge_station(network)
+    if merge is None:
+        return ()
+    tied = tuple(feeder for feeder in network.feeders[merge] if not network.is_source[feeder])
+    return (tied,) if len(tied) > 1 else ()
+
+
+def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
+    merge, feeders = feeders_of(network)
+    station, count = network.stations[merge], len(feeders.station)
+    feeder_capacity = int(design.buffers[feeders.station[0]]) + 1
+    law = service_law(station.distribution, station.cv)
+    chain = blank_chain(*_chain_size(network, design, merge))
+    search = stream_search(feeders.passed_on[:1] / feeders.service_time[:1])
+    figures = np.zeros((3, count))
+    solution = Solution(*figures)
+    if not _iterate(feeders, feeder_capacity, law, chain, search, solution):
+        raise not_converged("merge-symmetric")
+    figures[:, 1:] = figures[:, :1]
+    load = float(feeder_loads(network, design, solution)[0])
+
+    at_merge = _merge_occupancy(chain, count, math.exp(search.past.point[0]))
+    occupancy = None
+    if settings.detail:
+        occupancy = [*[exponential_feeder_occupancy(load, feeder_capacity)] * count, at_merge]
+    parts_at_merge = float(at_merge @ np.arange(len(at_merge)))
+    return merge_evaluation("merge-symmetric", network, design, solution, parts_at_merge, occupancy)
+
+
+def _chain_size(network: Network, design: Design, merge: int) -> tuple[int, int]:
+    """The events within a service that can matter, and the room N + K, blocked parts included."""
+    capacity, feeders = int(design.buffers[merge]) + 1, len(network) - 1
+    return capacity + _EVENTS_TO_BLOCK * feeders, capacity + feeders
+
+
+def _merge_occupancy(chain: Chain, feeders: int, stream: float) -> Floats:
+    """P_n = X π_n / λ(n) until the merge is full; blocked parts count at their feeders."""
+    with_room = chain.left_behind[:-feeders] / (feeders * stream + chain.left_behind[0])
+    return np.append(with_room, max(1 - with_room.sum(), 0.0))
+
+
+@kernel
+def _iterate(
+    feeders: Feeders,
+    feeder_capacity: int,
+    law: ServiceLaw,
+    chain: Chain,
+    search: StreamSearch,
+    solution: Solution,
+) -> bool:
+    """Solve (46) to (50) for log λ*, filling in the first feeder only."""
+    count, room, past = len(feeders.station), len(chain.left_behind), search.past
+    past.point[0] = solve_exponential_feeder(feeders, 0, feeder_capacity, 0.0, solution)
+    for _ in range(MOST_ITERATIONS):
+        stream = math.exp(past.point[0])
+        count_events(law, count * stream, chain.counts)
+        solve_departures(chain, room, count)
+        leaves_some = 0.0
+        for parts in range(1, room):
+            leaves_some += chain.left_behind[parts]
+        # The time between a feeder's parts, K / X, less the part of it that is not blocked, 1 / λ*.
+        wait = max(count - leaves_some / stream, 0.0)
+        past.image[0] = solve_exponential_feeder(feeders, 0, feeder_capacity, wait, solution)
+        if has_settled(search):
+            return True
+    return False

@@ -1,0 +1,186 @@
+"""`tandem`: serial lines of exponential machines, by Brandwajn and Jow (1988).
+
+Each pair of neighbouring stations is solved as a Markov chain. The rest of the line appears in it
+as rates of arrival and departure that depend on the parts at the nearer station (4), and that the
+neighbouring pairs supply. With two buffers or fewer there is one pair, and the answer is exact.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from evaluators import assumptions
+from evaluators.arrays import Floats
+from evaluators.bounds import ceiling, visits
+from evaluators.decomposition import anderson
+from evaluators.decomposition.tandem.line import blank_line, capacities, layout
+from evaluators.decomposition.tandem.pair import Grid, Scratch, grid_of
+from evaluators.decomposition.tandem.sweeps import Report, solve_line
+from evaluators.errors import NotConvergedError
+from evaluators.network import Design, Network
+from evaluators.result import Evaluation, Settings, assemble
+from evaluators.topology import line_order
+
+# Work is counted in multiplications, of which a core does a few thousand million a second.
+_MOST_WORK = 1e10
+_WORK_PER_STATE = 200
+_SOLVES_OF_SHORT_LINE = 20
+_MOST_BAND = 20_000_000
+_MOST_SWEEPS = 5000
+_HISTORY = 8
+
+# Where the paper found its answers poor (example 2).
+_LARGE_CAPACITY = 8
+_LARGE_JUMP = 10
+_NOTABLE_BLOCKING = 0.1
+
+
+def _has_a_buffer(network: Network, design: Design) -> str | None:
+    return "it needs a station with a buffer" if network.is_source.all() else None
+
+
+_never_stalls = assumptions.every_station(
+    lambda station: (
+        all(row[0] > 0 for row in station.rate_table)
+        and all(rate > 0 for rate in station.arrival_rates[:1])
+    ),
+    "rates above 0 while the station that receives the parts is empty",
+)
+
+
+def _pairs_are_small(network: Network, design: Design) -> str | None:
+    if line_order(network) is None or network.is_source.all():
+        return None
+    grids = _grids(network, design)
+    solves = _SOLVES_OF_SHORT_LINE + len(grids) if len(grids) > 2 else 1
+    if _work(grids) * solves <= _MOST_WORK and max(map(_band_size, grids)) <= _MOST_BAND:
+        return None
+    largest = max(range(len(grids)), key=lambda first: _band_size(grids[first]))
+    names = (network.stations[at].name for at in layout(network).queues[largest : largest + 2])
+    return (
+        "it needs smaller buffers or a shorter line to answer within seconds (the largest pair of "
+        f"buffers is at {' and '.join(names)})"
+    )
+
+
+ASSUMPTIONS = (
+    assumptions.serial_line,
+    assumptions.exponential_times,
+    assumptions.no_breakdowns,
+    assumptions.single_machines,
+    assumptions.finite_buffers,
+    _has_a_buffer,
+    _never_stalls,
+    _pairs_are_small,
+)
+
+
+def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
+    source, queues, slowest_rate, _ = layout(network)
+    report, sweeps = _solve(network, design)
+
+    per_part = visits(network)[0]
+    entering = report.flow[0] * slowest_rate / per_part[queues[0]]
+    most_entering = ceiling(network).loads[queues[0]] * network.stations[queues[0]].top_rate
+    flows = per_part * min(entering, most_entering / per_part[queues[0]])
+
+    busy, blocked, mean_parts = np.ones((3, len(network)))
+    busy[queues], blocked[queues] = report.busy, report.blocked
+    mean_parts[queues] = report.mean_parts
+    if source is not None:
+        blocked[source] = report.full[0] if network.before_service else report.overflowing[0]
+        busy[source] -= blocked[source]
+
+    occupancy, extras = _distributions(network, design, report) if settings.detail else (None, {})
+    return assemble(
+        "tandem",
+        network,
+        design,
+        flows,
+        mean_parts=mean_parts,
+        occupancy=occupancy,
+        busy=busy,
+        blocked=blocked,
+        warnings=list(_warnings(network, design, report.full)),
+        extras={**extras, "sweeps": sweeps},
+    )
+
+
+def _grids(network: Network, design: Design) -> list[Grid]:
+    after_service = not network.before_service
+    return [grid_of(*pair, after_service) for pair in pairwise(capacities(network, design))]
+
+
+def _band_size(grid: Grid) -> int:
+    return grid.states * (2 * grid.reach + 1)
+
+
+def _work(grids: list[Grid]) -> int:
+    """Of solving each pair once."""
+    return sum(grid.states * (grid.reach**2 + _WORK_PER_STATE) for grid in grids)
+
+
+def _solve(network: Network, design: Design) -> tuple[Report, int]:
+    line, grids = blank_line(network, design), _grids(network, design)
+    counts = int(line.capacity.max()) + 2
+    scratch = Scratch(
+        band=np.empty(max(map(_band_size, grids))),
+        probabilities=np.empty(max(grid.states for grid in grids)),
+        mass=np.empty((2, counts)),
+        flow=np.empty((3, counts)),
+    )
+    unknowns = line.departure[0].size if network.before_service else line.departure.size
+    past = anderson.history(unknowns if len(grids) > 2 else 0, _HISTORY)
+    joint_size = int((line.capacity[:-1] + 1) @ (line.capacity[1:] + 1))
+    flow, busy, blocked, mean_parts, full, overflowing = np.zeros((6, len(grids)))
+    report = Report(flow, busy, blocked, mean_parts, full, overflowing, np.zeros(joint_size))
+    most_sweeps = min(int(2 * _MOST_WORK / _work(grids)), _MOST_SWEEPS)
+    sweeps = solve_line(line, scratch, past, most_sweeps, report)
+    if sweeps < 0 or not np.isfinite(flow).all():
+        raise NotConvergedError(
+            f"tandem did not settle within {most_sweeps} sweeps of this line. "
+            "Use --method simulation."
+        )
+    return report, sweeps
+
+
+def _distributions(
+    network: Network, design: Design, report: Report
+) -> tuple[list[Floats], dict[str, Any]]:
+    """Each station's occupancy, and the joint distributions of neighbours as a JSON key."""
+    source, queues, _, _ = layout(network)
+    joints, start = [], 0
+    for first, second in pairwise(capacities(network, design)):
+        stop = start + (first + 1) * (second + 1)
+        joints.append(report.joint[start:stop].reshape(first + 1, second + 1))
+        start = stop
+    order = queues
+    if source is not None:
+        order = [source, *queues]
+        joints.insert(0, np.outer([0.0, 1.0], joints[0].sum(axis=1)))
+    marginals = {station: joint.sum(axis=1) for station, joint in zip(order, joints, strict=True)}
+    names = [network.stations[station].name for station in order]
+    listed = [
+        {"stations": list(pair), "probabilities": joint.tolist()}
+        for pair, joint in zip(pairwise(names), joints[:-1], strict=True)
+    ]
+    return [marginals[station] for station in range(len(network))], {"joint_occupancy": listed}
+
+
+def _warnings(network: Network, design: Design, full: Floats) -> Iterator[str]:
+    queues = layout(network).queues
+    if len(queues) <= 2:
+        return
+    for (first, second), (first_full, second_full) in zip(
+        pairwise(queues), pairwise(full.tolist()), strict=True
+    ):
+        jumps = second_full >= max(_LARGE_JUMP * first_full, _NOTABLE_BLOCKING)
+        if jumps and design.buffers[first] + 1 > _LARGE_CAPACITY:
+            yield (
+                f"tandem may understate the queue at {network.stations[first].name}: its large "
+                f"buffer is full {first_full:.1%} of the time, but the next, at "
+                f"{network.stations[second].name}, {second_full:.1%}. The method is known to be "
+                "less accurate after such a jump. Check with --method accurate."
+            )
