@@ -68,7 +68,7 @@ def lay_out(sheet: Sheet, report: Callable[[str, str], None], warn: Callable[[st
     _check_widths(table, below)
     table.lines = [line for line in below if _is_station(table, line)]
     if not table.lines:
-        raise ModelError(f"{sheet.place(header.line)}: no station follows the headers. Add rows.")
+        raise ModelError(f"{sheet.place(header.line)}: no station with a name follows. Add one.")
     return table
 
 

@@ -123,7 +123,8 @@ def read_unit(key: str, text: str) -> str | None:
     """The unit that this text gives a column: "" for none, and None if it makes no sense."""
     text = " ".join(_words(text.lower())).removeprefix("in ")
     if key in TIME_KEYS:
-        text = re.sub(f" ?per (?:{PARTS}|cycle)$", "", text)
+        # "Time/s" is the scientist's way to write "Time (s)".
+        text = re.sub(f" ?per (?:{PARTS}|cycle)$", "", text).removeprefix("per ")
         if text in ("", "h mm ss", "hh mm ss"):
             return ""
         return text if text in TIME_UNITS else _CLOCKS.get(text)
@@ -135,7 +136,7 @@ def read_unit(key: str, text: str) -> str | None:
         return "%"
     if key in SHARE_KEYS and text in ("fraction", "share", "ratio", "0 1"):
         return ""
-    counted = f"(?:per )?(?:{PARTS}|places?|slots?|pallets?|count|qty|number|no|n)"
+    counted = f"(?:per )?(?:{PARTS}|places?|slots?|pallets?|count|qty|number|no|n|today|current)"
     is_count = key in (*BUFFER_KEYS, "machines") and re.fullmatch(counted, text)
     return "" if is_count or not text else None
 

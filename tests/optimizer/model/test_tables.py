@@ -80,6 +80,8 @@ def test_each_way_of_saving_gives_the_same_model(table, way):
         ("C/T [s/pc]", "cycle_time", "s", ""),
         ("Cycle time (mm:ss)", "cycle_time", "mm:ss", ""),
         ("Mean time to repair (MTTR)", "mttr", "", ""),
+        ("MTBF/h", "mtbf", "h", ""),
+        ("Buffer (today)", "buffer", "", ""),
         ("MTBF (cycles)", "mtbf", None, ""),
         ("Availability_%", "availability", "%", ""),
         ("Rate (parts/h)", "rate", "/h", ""),
