@@ -49,33 +49,36 @@ def visits(network: Network) -> Floats:
     return entering.T
 
 
+def yields(network: Network) -> Floats:
+    """For each entry, the share of its parts that become throughput."""
+    return np.ones(1) if network.closed else visits(network) @ network.column("exit_share")
+
+
 @lru_cache(maxsize=16)
 def ceiling(network: Network) -> Ceiling:
     per_entry, top_rates = visits(network), network.column("top_rate")
-    if network.closed:
-        yields, offered = np.ones(1), np.full(1, np.inf)
-    else:
-        yields = per_entry @ network.column("exit_share")
+    good, offered = yields(network), np.full(1, np.inf)
+    if not network.closed:
         offered = np.array(
             [max(network.stations[entry].arrival_rates or [np.inf]) for entry in network.entries]
         )
     load_per_part = per_entry / top_rates
-    if len(yields) == 1:
+    if len(good) == 1:
         inflow = np.minimum(offered, 1 / load_per_part.max())
     else:
-        inflow = _best_mix(yields, load_per_part, offered)
+        inflow = _best_mix(good, load_per_part, offered)
     loads = inflow @ load_per_part
     by_arrivals = bool(loads.max() < 1 - 1e-9)
     station = network.entries[int(inflow.argmax())] if by_arrivals else int(loads.argmax())
-    return Ceiling(float(inflow @ yields), station, by_arrivals, loads)
+    return Ceiling(float(inflow @ good), station, by_arrivals, loads)
 
 
-def _best_mix(yields: Floats, load_per_part: Floats, offered: Floats) -> Floats:
+def _best_mix(good: Floats, load_per_part: Floats, offered: Floats) -> Floats:
     """The inflow at each entry that gives the most good parts and overloads no station."""
     from scipy.optimize import linprog
 
     scale = 1 / load_per_part.max(axis=1)
-    gains = yields * scale
+    gains = good * scale
     best = linprog(
         -gains / max(gains.max(), 1e-300),
         A_ub=(load_per_part * scale[:, None]).T,
@@ -83,6 +86,19 @@ def _best_mix(yields: Floats, load_per_part: Floats, offered: Floats) -> Floats:
         bounds=[(0, limit) for limit in np.minimum(offered / scale, 1)],
     )
     return np.asarray(best.x * scale, dtype=np.float64)
+
+
+def floor(network: Network) -> float:
+    """The throughput of one part at a time, all by itself, which no buffers fall below."""
+    slowest = [
+        min((min(row) for row in each.rate_table), default=1 / each.cycle_time) * each.availability
+        for each in network.stations
+    ]
+    entering = [(network.stations[at].arrival_rate(0) or np.inf) for at in network.entries]
+    if min(slowest) == 0:
+        return 0.0
+    times = visits(network) @ (1 / np.array(slowest)) + 1 / np.array(entering or [np.inf])
+    return float(yields(network).min() / times.max())
 
 
 def spread_parts(network: Network, design: Design) -> Ints:

@@ -6,7 +6,12 @@ from evaluators.exact.measures import MOST_STATES, evaluate
 from evaluators.exact.size import estimated_states
 from evaluators.network import Design, Network
 
-__all__ = ["ASSUMPTIONS", "estimated_states", "evaluate"]
+__all__ = ["ASSUMPTIONS", "estimated_states", "evaluate", "work"]
+
+
+def work(network: Network, design: Design) -> float:
+    """What one evaluation costs, in the units of `simulation.pace`."""
+    return 1.5e5 + 100 * float(estimated_states(network, design) ** 1.2)
 
 
 def _finite_if_open(network: Network, design: Design) -> str | None:

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from evaluators.network import UNLIMITED, Design, Network
+from evaluators.result import DEFAULT_PRECISION
 from evaluators.simulation import line, pace, statistics
 from evaluators.simulation.event_run import EventRun
 from evaluators.simulation.lanes import LanesRun
@@ -16,6 +17,10 @@ from evaluators.threads import parallel_map
 
 REPLICATIONS = 4
 _BATCHES = 4
+SAMPLES = REPLICATIONS * _BATCHES
+_MEASURED_PER_WARM_UP = 4
+_FEWEST_PARTS = 20_000
+_MOST_LEAST_WORK = 2e7
 _LANES_COST = 2.0
 _MOST_PLACES_IN_LANES = 500_000  # Each place takes up to 512 bytes.
 
@@ -27,7 +32,7 @@ def compare(
 
     The clock is NaN for a design in which an unlimited buffer keeps growing.
     """
-    groups, warm_up = _groups(network, designs), _warm_up(network, designs, parts)
+    groups, warm_up = _groups(network, designs), _warm_up(parts)
     size = math.ceil(parts / REPLICATIONS / _BATCHES)
 
     def replicate(job: tuple[Sequence[Design], int]) -> Totals:
@@ -50,20 +55,32 @@ def compare(
 def work(network: Network, designs: Sequence[Design], parts: int) -> float:
     """What `compare` would cost, in the units of `pace`."""
     runs = sum(_LANES_COST if len(group) > 1 else 1 for group in _groups(network, designs))
-    length = parts + REPLICATIONS * _warm_up(network, designs, parts)
+    length = parts + REPLICATIONS * _warm_up(parts)
     return runs * length * pace.work_per_part(network)
 
 
-def _warm_up(network: Network, designs: Sequence[Design], parts: int) -> int:
-    fill = max(pace.parts_to_fill(network, design) for design in (designs[0], designs[-1]))
-    return max(min(fill, parts), parts // REPLICATIONS // 8)
+def least_parts(network: Network, design: Design) -> int:
+    """The shortest comparison that is worth making near this design."""
+    for_warm_up = REPLICATIONS * _MEASURED_PER_WARM_UP * pace.parts_to_fill(network, design)
+    for_failures = REPLICATIONS * pace.parts_to_see_failures(network, DEFAULT_PRECISION)
+    affordable = int(_MOST_LEAST_WORK / pace.work_per_part(network))
+    return max(min(max(for_warm_up, for_failures, _FEWEST_PARTS), affordable), 64)
+
+
+def _warm_up(parts: int) -> int:
+    # It depends on nothing else, so a design gets the same result in any company.
+    return parts // (REPLICATIONS * _MEASURED_PER_WARM_UP)
+
+
+def side_by_side(network: Network, designs: Sequence[Design]) -> int:
+    """How many of these designs one run can hold."""
+    largest = np.max([design.buffers for design in designs], axis=0)
+    fits = line.applies(network) and line.lags_of(largest).sum() <= _MOST_PLACES_IN_LANES
+    return LANES if fits else 1
 
 
 def _groups(network: Network, designs: Sequence[Design]) -> list[Sequence[Design]]:
-    width = 1
-    if line.applies(network):
-        largest = np.max([design.buffers for design in designs], axis=0)
-        width = LANES if line.lags_of(largest).sum() <= _MOST_PLACES_IN_LANES else 1
+    width = side_by_side(network, designs)
     return [designs[first : first + width] for first in range(0, len(designs), width)]
 
 

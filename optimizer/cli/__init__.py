@@ -1,0 +1,11 @@
+"""The `bufopt` command. It only parses, calls the library and prints."""
+
+import os
+
+
+def main() -> None:
+    # Work is spread over threads of our own. BLAS threads would fight them, and slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from optimizer.cli.app import app
+
+    app(prog_name="bufopt")

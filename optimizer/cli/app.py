@@ -1,0 +1,209 @@
+"""The commands and their options. Each imports what it needs, so that `--help` is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optimizer.cli.running import run_command
+
+app = typer.Typer(
+    help="Where buffers should go in a production line, and how many are worth paying for.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def _option(metavar: str, help_text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=help_text)
+    return option
+
+
+ModelFile = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A YAML, TOML, JSON, CSV, TSV or xlsx file.")
+]
+Seed = Annotated[int, _option("N", "The same seed gives the same numbers.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Out = Annotated[
+    Path | None, _option("DIR", "The folder to write; by default a new one in results/.")
+]
+Text = str | None
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"bufopt {version('bufopt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def optimize(
+    model: ModelFile,
+    budget: Annotated[Text, _option("COST", "Most throughput within this cost.")] = None,
+    target: Annotated[Text, _option("RATE", "Least cost for this throughput: 0.8, 55/h.")] = None,
+    part_value: Annotated[Text, _option("MONEY", "Most profit at this value a part.")] = None,
+    max_places: Annotated[Text, _option("N", "At most this many places in all.")] = None,
+    max_wip: Annotated[Text, _option("X", "At most this many parts inside, on average.")] = None,
+    max_lead_time: Annotated[Text, _option("T", "At most this mean lead time: 20 min.")] = None,
+    method: Annotated[str, _option("NAME", "The method to search on.")] = "fast",
+    search: Annotated[str, _option("NAME", "auto, marginal, exhaustive or optuna.")] = "auto",
+    trials: Annotated[int | None, _option("N", "Optuna trials in all; by default 1,000.")] = None,
+    time_limit: Annotated[Text, _option("T", "Give the best so far after this: 30, 2 min.")] = None,
+    seed: Seed = 1,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the front of throughput against cost, recommend a design, and validate it.
+
+    With no goal, the knee of the front is recommended.
+    """
+
+    def command() -> None:
+        import optimizer
+        from optimizer.cli import terminal
+        from optimizer.cli.show_run import show_run
+        from optimizer.storage import new_folder_name
+
+        loaded = optimizer.load_model(model)
+        with terminal.progress() as progress:
+            run = optimizer.optimize(
+                loaded,
+                budget=budget,
+                target=target,
+                part_value=part_value,
+                max_places=max_places,
+                max_wip=max_wip,
+                max_lead_time=max_lead_time,
+                method=method,
+                search=search,
+                trials=trials,
+                time_limit=time_limit,
+                seed=seed,
+                out=out or new_folder_name(loaded.name),
+                progress=progress,
+            )
+        terminal.show(run.to_dict() if as_json else show_run(run), run.warnings)
+
+    run_command(command)
+
+
+@app.command()
+def evaluate(
+    model: ModelFile,
+    buffers: Annotated[Text, _option("SIZES", 'Change today\'s buffers: "Mill=4,Test=2".')] = None,
+    method: Annotated[str, _option("NAME", "A method, fast, accurate or all.")] = "accurate",
+    precision: Annotated[str, _option("SHARE", "Half-width of the 95 % interval.")] = "0.25%",
+    seed: Seed = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Evaluate one design: throughput, WIP, lead time, each station's time, and the bottleneck."""
+
+    def command() -> None:
+        from functools import partial
+
+        from optimizer import evaluation, load_model
+        from optimizer.cli import terminal
+        from optimizer.cli.show_evaluation import show_comparison, show_evaluation
+
+        loaded = load_model(model)
+        with terminal.progress() as progress:
+            report = partial(progress, "Simulating")
+            if method == "all":
+                results = evaluation.evaluate_all(loaded, buffers, precision, seed, report)
+            else:
+                results = [
+                    evaluation.evaluate(
+                        loaded, buffers, method, precision=precision, seed=seed, progress=report
+                    )
+                ]
+        warnings = [warning for result in results for warning in result.warnings]
+        if method == "all":
+            plain = [result.to_dict() for result in results]
+            terminal.show(plain if as_json else show_comparison(loaded, results), warnings)
+        else:
+            result = results[0]
+            terminal.show(
+                result.to_dict() if as_json else show_evaluation(loaded, result), warnings
+            )
+
+    run_command(command)
+
+
+@app.command()
+def check(model: ModelFile, as_json: AsJson = False) -> None:
+    """Show the model as understood, its bottleneck, its bounds, and the methods that fit."""
+
+    def command() -> None:
+        from optimizer import checkup, load_model
+        from optimizer.cli import terminal
+        from optimizer.cli.show_checkup import show_checkup
+
+        found = checkup.check(load_model(model))
+        terminal.show(found.to_dict() if as_json else show_checkup(found), found.warnings)
+
+    run_command(command)
+
+
+@app.command()
+def init(
+    example: Annotated[
+        str, typer.Argument(metavar="[EXAMPLE]", help="An example's name, or xlsx for a workbook.")
+    ] = "starter",
+    out: Annotated[Path | None, _option("FILE", "The file to write.")] = None,
+) -> None:
+    """Write a starter model, an example, or an Excel template. Nothing is overwritten."""
+
+    def command() -> None:
+        from optimizer.cli import terminal
+        from optimizer.starters import write_starter
+
+        terminal.show(terminal.lines(write_starter(example, out)))
+
+    run_command(command)
+
+
+@app.command()
+def report(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="The folder of a run or a study.")],
+) -> None:
+    """Draw the report of a run's or a study's folder again."""
+
+    def command() -> None:
+        from optimizer.cli import terminal
+        from optimizer.redraw import redraw
+
+        terminal.show(terminal.lines(f"Wrote {redraw(run)}"))
+
+    run_command(command)
+
+
+@app.command()
+def study(
+    file: Annotated[Path, typer.Argument(metavar="STUDY", help="A YAML, TOML or JSON file.")],
+    workers: Annotated[int | None, _option("N", "Processes; by default one for each core.")] = None,
+    scheduler: Annotated[Text, _option("ADDRESS", "Run on an existing Dask cluster.")] = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Optimize every scenario of a study. With the same --out again, only what is missing runs."""
+
+    def command() -> int:
+        from optimizer.cli.study import study_command
+
+        return study_command(file, workers, scheduler, out, as_json)
+
+    run_command(command)

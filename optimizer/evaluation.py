@@ -1,0 +1,152 @@
+"""`evaluate`: one design of a model, and why its throughput is what it is."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from evaluators import methods
+from evaluators.bottleneck import bottleneck
+from evaluators.bounds import ceiling, check_design
+from evaluators.errors import BufoptError, DesignError, MethodError
+from evaluators.network import UNLIMITED, Design, Network
+from evaluators.result import DEFAULT_PRECISION, DEFAULT_SEED, Evaluation, Settings
+from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
+from optimizer.model import Model, parse_buffers, parse_share
+
+_FINEST_PRECISION = 1e-6
+
+Buffers = str | Mapping[str, int | str] | None
+
+
+def evaluate(
+    model: ModelSource,
+    buffers: Buffers = None,
+    method: str = "accurate",
+    *,
+    precision: float | str = DEFAULT_PRECISION,
+    seed: int = DEFAULT_SEED,
+    progress: Callable[[float], None] | None = None,
+) -> Evaluation:
+    """Evaluate today's design, with `buffers` changed by name.
+
+    `precision` is the half-width of simulation's 95 % interval, as a share (0.0025 or "0.25%").
+    """
+    model = as_model(model)
+    design, settings = _design(model, buffers), _settings(precision, seed, progress)
+    with naming_the_file(model):
+        result = methods.evaluate(model.network, design, method, settings)
+    return _explained(model, design, result, settings)
+
+
+def evaluate_all(
+    model: Model,
+    buffers: Buffers,
+    precision: float | str,
+    seed: int,
+    progress: Callable[[float], None] | None = None,
+) -> list[Evaluation]:
+    """Every method that fits, each with its `error` against `accurate` and its `seconds`."""
+    network, design = model.network, _design(model, buffers)
+    settings = _settings(precision, seed, progress)
+    results, failures = {}, []
+    with naming_the_file(model):
+        check_design(network, design)
+        for method in methods.fitting(network, design):
+            try:
+                results[method] = _timed(network, design, method, settings)
+            except MethodError as error:
+                failures.append(f"Left out: {error}")
+            except DesignError as error:
+                if method not in methods.DECOMPOSITIONS:
+                    raise
+                failures.append(f"Left out, since by method {method!r}, {error}")
+    accurate = results.get(methods.pick("accurate", network, design).method, results["simulation"])
+    return [
+        replace(
+            result,
+            warnings=(*model.warnings, *result.warnings, *(failures if result is accurate else ())),
+            extras={
+                **result.extras,
+                **_model_facts(model, result),
+                "error": result.throughput / accurate.throughput - 1
+                if accurate.throughput
+                else None,
+                "accurate": result is accurate,
+            },
+        )
+        for result in results.values()
+    ]
+
+
+def _timed(network: Network, design: Design, method: str, settings: Settings) -> Evaluation:
+    """A first call loads or compiles code, so a quick method is timed on its second."""
+    seconds = math.inf
+    for _ in range(2):
+        start = time.perf_counter()
+        result = methods.evaluate(network, design, method, settings)
+        seconds = time.perf_counter() - start
+        if seconds > 20:
+            break
+    return replace(result, extras={**result.extras, "seconds": seconds})
+
+
+def _design(model: Model, buffers: Buffers) -> Design:
+    return model.today if buffers is None else parse_buffers(model, buffers)
+
+
+def _settings(
+    precision: float | str, seed: int, progress: Callable[[float], None] | None
+) -> Settings:
+    try:
+        share = parse_share(precision)
+    except BufoptError as error:
+        raise BufoptError(f"--precision: {error}") from None
+    if not _FINEST_PRECISION <= share < 0.2:
+        raise BufoptError(
+            f"--precision: {precision} is not between 0.0001% and 20%. It is the half-width of the "
+            "interval, as a share of the throughput: write 0.25% or 0.0025."
+        )
+    return Settings(seed=(checked_seed(seed),), precision=share, progress=progress)
+
+
+def _model_facts(model: Model, result: Evaluation) -> dict[str, object]:
+    return {
+        "time_unit": model.time_unit,
+        "assumptions": list(model.assumptions),
+        "bottleneck": bottleneck(model.network, result),
+    }
+
+
+def _explained(model: Model, design: Design, result: Evaluation, settings: Settings) -> Evaluation:
+    network = model.network
+    rough = replace(settings, precision=max(settings.precision, DEFAULT_PRECISION), detail=False)
+
+    def throughput_with(buffers: int) -> float | None:
+        sizes = np.where(network.is_source, 0, buffers)
+        if np.array_equal(sizes, design.buffers):
+            return result.throughput
+        other = design._replace(buffers=sizes)
+        fits = methods.objection(result.method, network, other) is None
+        try:
+            found = methods.evaluate(network, other, result.method if fits else "accurate", rough)
+        except (DesignError, MethodError):
+            return None
+        return found.throughput if found.converged else None
+
+    by_buffers = {
+        "none": throughput_with(0),
+        "these": result.throughput,
+        "unlimited": throughput_with(UNLIMITED) if network.closed else ceiling(network).throughput,
+    }
+    return replace(
+        result,
+        warnings=(*model.warnings, *result.warnings),
+        extras={
+            **result.extras,
+            **_model_facts(model, result),
+            "throughput_by_buffers": by_buffers,
+        },
+    )

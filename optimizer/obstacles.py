@@ -1,0 +1,101 @@
+"""Why a goal cannot be met, and what can be had instead."""
+
+from evaluators.arrays import Ints
+from evaluators.bounds import ceiling
+from evaluators.topology import room_for_pallets
+from optimizer import wording
+from optimizer.errors import InfeasibleError
+from optimizer.model import Goal, Model, limits
+from optimizer.search.objective import NEGLIGIBLE
+from optimizer.search.space import Space
+from optimizer.search.task import Task
+
+
+def _rate(model: Model, throughput: float) -> str:
+    """In the model's unit, as a target is typed, and per hour too if that unit is seconds."""
+    own = wording.number(throughput, 5) + (f"/{model.time_unit}" if model.time_unit else "")
+    shown = wording.rate(throughput, model.time_unit, 5)
+    return own if own == shown else f"{shown} ({own})"
+
+
+def _limiting_station(model: Model) -> str:
+    top = ceiling(model.network)
+    name = model.network.stations[top.station].name
+    return f"the arrivals at {name!r}" if top.by_arrivals else f"station {name!r}"
+
+
+def check_target(model: Model, goal: Goal) -> None:
+    top = ceiling(model.network).throughput
+    if goal.target is not None and goal.target > top * (1 + NEGLIGIBLE):
+        raise InfeasibleError(
+            f"the target of {_rate(model, goal.target)} cannot be met: even with unlimited buffers "
+            f"the throughput is at most {_rate(model, top)}, held there by "
+            f"{_limiting_station(model)}. Lower the target, or add capacity there."
+        )
+
+
+def over_budget(space: Space, cheapest: Ints, budget: float) -> InfeasibleError:
+    why = "the lower bounds" if (cheapest == space.low).all() else "room for the pallets"
+    return InfeasibleError(
+        f"the budget of {wording.money(budget)} cannot be kept: the cheapest allowed design costs "
+        f"{wording.money(float(space.cost(cheapest)))}, for {why} alone."
+    )
+
+
+def too_few_places(space: Space) -> InfeasibleError:
+    network, lowest = space.model.network, space.lowest
+    missing = max(lowest.population - room_for_pallets(network, lowest), 0) if network.closed else 0
+    return InfeasibleError(
+        f"--max-places {space.max_places:g} cannot be kept: the lower bounds"
+        f"{' and the pallets' if missing else ''} need {space.places(space.low) + missing} places."
+    )
+
+
+def out_of_reach(task: Task, best: Ints) -> InfeasibleError:
+    """For the best design found, which misses the target or breaks a limit."""
+    space, goal, model = task.space, task.objective.goal, task.space.model
+    measures = task.measure([best], min(2, task.estimator.levels - 1))
+    throughput, wip, lead_time, _ = measures.means()[0].tolist()
+    found = (
+        f"throughput {_rate(model, throughput)}, WIP {wording.number(wip)} and lead time "
+        f"{wording.duration(lead_time, model.time_unit)}, with "
+        f"{wording.plural(int(space.places(best)), 'place')}"
+    )
+    in_the_way = [
+        f"{option} {limit:g}"
+        for option, limit, value in (
+            ("--max-wip", goal.max_wip, wip),
+            ("--max-lead-time", goal.max_lead_time, lead_time),
+        )
+        if limit is not None and value > 0.8 * limit
+    ]
+    if task.objective.excess(measures)[0] > 0 or goal.target is None:
+        return InfeasibleError(
+            f"{' and '.join(in_the_way)} cannot be kept. The nearest design found has {found}."
+        )
+    in_the_way += _reached_bounds(space, best) or ([] if in_the_way else [_limiting_station(model)])
+    return InfeasibleError(
+        f"the target of {_rate(model, goal.target)} cannot be met. The best design found has "
+        f"{found}. In the way: {'; '.join(in_the_way)}."
+    )
+
+
+def _reached_bounds(space: Space, point: Ints) -> list[str]:
+    model, reached = space.model, []
+    if space.places(point) + space.step.min(initial=1) > space.max_places:
+        reached.append(f"--max-places {space.max_places:g}")
+    design = space.design(point)
+    at_bound = [
+        station.name
+        for station, choice, size in zip(
+            model.network.stations, model.buffer_choices, design.buffers, strict=True
+        )
+        if choice and size + choice.step > (limits.PLACES if choice.high is None else choice.high)
+    ]
+    if at_bound:
+        more = f" and {len(at_bound) - 5} more" if len(at_bound) > 5 else ""
+        reached.append(f"'max_buffer' at {', '.join(at_bound[:5])}{more}")
+    pallets = model.population_choice
+    if pallets and design.population == pallets.high:
+        reached.append(f"the population of {design.population}")
+    return reached

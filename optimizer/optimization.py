@@ -1,0 +1,106 @@
+"""`optimize`: search on a fast method, refine on an accurate one, and validate afresh."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from evaluators import methods
+from evaluators.errors import BufoptError, MethodError
+from evaluators.result import DEFAULT_SEED
+from evaluators.topology import flow_order
+from optimizer import obstacles
+from optimizer.errors import InfeasibleError
+from optimizer.exploration import Exploration, explore
+from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
+from optimizer.model import parse_duration
+from optimizer.record import record
+from optimizer.refinement import Refinement, refine
+from optimizer.request import Request, merged_goal
+from optimizer.run import Run
+from optimizer.search.clock import Clock, Progress
+from optimizer.search.space import Space, space_of
+from optimizer.storage import RunFolder
+
+Journal = Callable[[], Path | None]
+
+
+def optimize(
+    model: ModelSource,
+    *,
+    budget: float | str | None = None,
+    target: float | str | None = None,
+    part_value: float | str | None = None,
+    max_places: int | str | None = None,
+    max_wip: float | str | None = None,
+    max_lead_time: float | str | None = None,
+    method: str = "fast",
+    search: str = "auto",
+    trials: int | None = None,
+    time_limit: float | str | None = None,
+    seed: int = DEFAULT_SEED,
+    out: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Find the front of throughput against cost, and the best design for the goal.
+
+    The arguments are the options of `bufopt optimize`, and may carry units as there ("55/h").
+    A folder is written only if `out` is given. Raises InfeasibleError if the goal cannot be met,
+    and BufoptError for bad input.
+    """
+    clock = Clock(_seconds(time_limit), progress)
+    model = as_model(model)
+    goal = merged_goal(
+        model,
+        {
+            "budget": budget,
+            "target": target,
+            "part_value": part_value,
+            "max_places": max_places,
+            "max_wip": max_wip,
+            "max_lead_time": max_lead_time,
+        },
+    )
+    request = Request(model, goal, method, search, trials, checked_seed(seed))
+    if out is None:
+        return solve(request, clock)
+    with RunFolder(Path(out), request) as folder:
+        return folder.write(solve(request, clock, folder.journal))
+
+
+def solve(request: Request, clock: Clock, journal: Journal = lambda: None) -> Run:
+    network = request.model.network
+    obstacles.check_target(request.model, request.goal)
+    space = space_of(request.model, request.goal.max_places)
+    with naming_the_file(request.model):
+        if network.closed and not network.before_service and flow_order(network) is None:
+            try:
+                return record(request, *_search(request, space.without_deadlock(), clock, journal))
+            except InfeasibleError:
+                pass  # Only designs that can deadlock are left, and the validation flags them.
+        return record(request, *_search(request, space, clock, journal))
+
+
+def _search(
+    request: Request, space: Space, clock: Clock, journal: Journal
+) -> tuple[Exploration, Refinement]:
+    try:
+        explored = explore(request, space, clock, journal)
+    except MethodError as error:
+        if request.method not in methods.ALIASES:
+            raise
+        explored = explore(replace(request, method="simulation"), space, clock, journal)
+        cause = str(error).split(". ")[0]
+        explored = replace(explored, method=methods.Pick("simulation", cause))
+    # Ties that the user's choice of method brings stay; those that `fast` brought do not.
+    refined = refine(request, explored, space if request.method == "fast" else explored.task.space)
+    if not (refined.meets_goal or clock.cut_short):
+        raise obstacles.out_of_reach(refined.task, refined.point)
+    return explored, refined
+
+
+def _seconds(time_limit: float | str | None) -> float | None:
+    try:
+        return None if time_limit is None else parse_duration(time_limit, "s")
+    except BufoptError as error:
+        raise BufoptError(f"--time-limit: {error}") from None

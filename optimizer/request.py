@@ -1,0 +1,52 @@
+"""One call of `optimize`, checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from numbers import Integral
+
+from evaluators.errors import BufoptError
+from optimizer.model import Goal, Model, parse_goal
+
+SEARCHES = ("auto", "marginal", "exhaustive", "optuna")
+_AIMS = ("budget", "target", "part_value")
+
+
+class Stage(IntEnum):
+    """Each stage has random numbers of its own."""
+
+    SEARCH = 1
+    REFINEMENT = 2
+    VALIDATION = 3
+    WORTH = 4
+
+
+@dataclass(frozen=True)
+class Request:
+    model: Model
+    goal: Goal
+    method: str
+    search: str
+    trials: int | None
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.search not in SEARCHES:
+            raise BufoptError(f"--search: {self.search!r} is none of {', '.join(SEARCHES)}.")
+        if self.trials is None:
+            return
+        if not isinstance(self.trials, Integral) or self.trials < 1:
+            raise BufoptError(f"--trials: {self.trials!r} is not a whole number of 1 or more.")
+        if self.search not in ("auto", "optuna"):
+            raise BufoptError(f"--trials is for --search optuna, not for {self.search}.")
+
+    def entropy(self, stage: Stage, attempt: int = 0) -> tuple[int, ...]:
+        return self.seed, int(stage), attempt
+
+
+def merged_goal(model: Model, options: Mapping[str, object]) -> Goal:
+    """The options over the model's own `goal`. A budget, target or part value replaces any other."""
+    given = {key: value for key, value in options.items() if value is not None}
+    parsed = parse_goal(given, model.time_unit)
+    keys = {*given, *(_AIMS if given.keys() & _AIMS else ())}
+    return replace(model.goal, **{key: getattr(parsed, key) for key in keys})

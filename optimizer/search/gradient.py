@@ -1,0 +1,261 @@
+"""The integer search on a cell system, in compiled code.
+
+One adjoint solve ranks every move. Each point of the front then costs a few warm fixed points,
+however many buffers there are.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.arrays import Floats, Ints
+from evaluators.compiled import hot_subkernel, kernel
+from evaluators.decomposition.cells import CellSystem
+from evaluators.decomposition.fixed_point import Workspace, marginal_gains, solve
+from evaluators.errors import NotConvergedError
+from optimizer.search.estimator import CellEstimator
+from optimizer.search.objective import NEGLIGIBLE
+from optimizer.search.space import COST_SLACK
+from optimizer.search.task import Task
+
+_RESOLUTION = 0.015
+_EXCHANGES = 3
+_CELLS_PER_CALL = 1_000
+_UP, _DOWN = 0, 1
+
+
+class _Choices(NamedTuple):
+    """By station. A pinned buffer has equal bounds."""
+
+    low: Ints
+    high: Ints
+    step: Ints
+    price: Floats
+    ranking_price: Floats
+    budget: float
+    """What may be spent, and how many places added, above the lower bounds."""
+    places: float
+
+
+class _Scratch(NamedTuple):
+    moves: Ints
+    """_UP and _DOWN, by station."""
+    gains: Floats
+    worth: Floats
+    trial: Ints
+    saved_state: Floats
+
+
+class _Points(NamedTuple):
+    buffers: Ints
+    throughput: Floats
+    mean_parts: Floats
+
+
+def climb_by_gradient(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
+    space, estimator = task.space, task.estimator
+    assert isinstance(estimator, CellEstimator)
+    yield point, task.throughput(point)
+    buffers, size = space.design(point).buffers, len(space.model.network)
+
+    def by_station(values: Floats | Ints, elsewhere: Floats | Ints) -> Floats | Ints:
+        spread = elsewhere.copy()
+        spread[space.stations] = values
+        return spread
+
+    choices = _Choices(
+        space.lowest.buffers,
+        space.design(space.high).buffers,
+        by_station(space.step, np.ones(size, dtype=np.int64)),  # type: ignore[arg-type]
+        by_station(space.price, np.zeros(size)),  # type: ignore[arg-type]
+        by_station(space.ranking_price, np.ones(size)),  # type: ignore[arg-type]
+        float(task.objective.budget * COST_SLACK - space.lowest_cost),
+        float(space.max_places - space.places(space.low)),
+    )
+    system, work = estimator.system, estimator.workspace
+    scratch = _Scratch(
+        np.zeros((2, size), dtype=np.int64),
+        *np.zeros((2, 2, size)),
+        buffers.copy(),
+        work.state.copy(),
+    )
+    count = min(max(_CELLS_PER_CALL // size, 1), 16)
+    while True:
+        found = _Points(np.zeros((count, size), np.int64), np.zeros(count), np.zeros((count, size)))
+        length = _climb(system, work, choices, scratch, buffers, found)
+        for sizes, throughput, mean_parts in zip(*(field[:length] for field in found), strict=True):
+            if math.isnan(throughput):
+                raise NotConvergedError(
+                    f"method {estimator.method!r} did not converge on a design of the search. "
+                    "Use --method simulation."
+                )
+            estimator.remember(space.lowest._replace(buffers=sizes), throughput, mean_parts)
+            yield sizes[space.stations], float(throughput)
+        if length < count:
+            return
+
+
+@kernel
+def _climb(
+    system: CellSystem,
+    work: Workspace,
+    choices: _Choices,
+    scratch: _Scratch,
+    buffers: Ints,
+    found: _Points,
+) -> int:
+    """Fill `found` with the next points after `buffers`, and return how many there were."""
+    throughput, point, exchanges, pairs = solve(system, buffers, work), 0, _EXCHANGES, 0
+    rated = False
+    while True:
+        if not rated:
+            _set_moves(choices, buffers, scratch.moves)
+            marginal_gains(system, buffers, work, scratch.moves, scratch.gains)
+        exchanging = exchanges < _EXCHANGES and pairs > 0
+        if exchanging:
+            exchanges += 1
+            pairs = _exchange(choices, scratch, buffers, pairs)
+            rated = pairs == 0
+            if rated:
+                continue
+        else:
+            if point:
+                _record(found, point - 1, buffers, throughput, work)
+            if point == len(found.throughput) or not _add(choices, scratch, buffers):
+                return point
+            point, exchanges, pairs = point + 1, 0, max(len(buffers) // 8, 1)
+
+        _copy(work.state, scratch.saved_state)
+        reached = solve(system, scratch.trial, work)
+        rated = exchanging and not reached > throughput * (1 + NEGLIGIBLE)
+        if rated:
+            _copy(scratch.saved_state, work.state)
+            solve(system, buffers, work)
+            pairs //= 4
+        else:
+            _copy(scratch.trial, buffers)
+            throughput = reached
+            if math.isnan(reached):
+                _record(found, point - 1, buffers, throughput, work)
+                return point
+
+
+@hot_subkernel
+def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@hot_subkernel
+def _record(found: _Points, point: int, buffers: Ints, throughput: float, work: Workspace) -> None:
+    _copy(buffers, found.buffers[point])
+    _copy(work.mean_parts, found.mean_parts[point])
+    found.throughput[point] = throughput
+
+
+@hot_subkernel
+def _room(choices: _Choices, buffers: Ints) -> tuple[float, float]:
+    """The money and the places that are left."""
+    money, places = choices.budget, choices.places
+    for station in range(len(buffers)):
+        money -= choices.price[station] * (buffers[station] - choices.low[station])
+        places -= buffers[station] - choices.low[station]
+    return money, places
+
+
+@hot_subkernel
+def _fitting(choices: _Choices, station: int, wanted: int, money: float, places: float) -> int:
+    """As much of a move up as there is money and room for, in whole steps."""
+    most = min(float(wanted), places)
+    if choices.price[station] > 0:
+        most = min(most, money / choices.price[station])
+    return max(int(most) // int(choices.step[station]), 0) * int(choices.step[station])
+
+
+@hot_subkernel
+def _set_moves(choices: _Choices, buffers: Ints, moves: Ints) -> None:
+    for station in range(len(buffers)):
+        step = choices.step[station]
+        stride = max(int(4 * _RESOLUTION * buffers[station] / step), 1) * step
+        moves[_UP, station] = min(stride, choices.high[station] - buffers[station])
+        moves[_DOWN, station] = -min(stride, buffers[station] - choices.low[station])
+
+
+@hot_subkernel
+def _rate_moves(choices: _Choices, scratch: _Scratch, buffers: Ints) -> None:
+    """Set each move's gain for its cost, and begin a trial design."""
+    _copy(buffers, scratch.trial)
+    for kind in (_UP, _DOWN):
+        for station in range(len(buffers)):
+            cost = abs(scratch.moves[kind, station]) * choices.ranking_price[station]
+            scratch.worth[kind, station] = (
+                scratch.gains[kind, station] / cost if cost else -math.inf
+            )
+
+
+@hot_subkernel
+def _take_best(worth: Floats) -> int:
+    """The station with the best move not yet taken, or −1."""
+    best, best_worth = -1, -math.inf
+    for station in range(len(worth)):
+        if worth[station] > best_worth:
+            best, best_worth = station, worth[station]
+    if best >= 0:
+        worth[best] = -math.inf
+    return best
+
+
+@hot_subkernel
+def _add(choices: _Choices, scratch: _Scratch, buffers: Ints) -> bool:
+    """Make the trial design larger by the best moves. False if none can be made, or pays."""
+    _rate_moves(choices, scratch, buffers)
+    money, places = _room(choices, buffers)
+    wanted = 0.0
+    for station in range(len(buffers)):
+        wanted += _RESOLUTION * (
+            1 + (buffers[station] - choices.low[station]) / choices.step[station]
+        )
+    steps = 0
+    while steps == 0 or steps + 1 <= wanted:
+        station = _take_best(scratch.worth[_UP])
+        if station < 0 or not scratch.gains[_UP, station] > 0:
+            break
+        move = _fitting(choices, station, scratch.moves[_UP, station], money, places)
+        scratch.trial[station] += move
+        money, places = money - move * choices.price[station], places - move
+        steps += move // choices.step[station]
+    return steps > 0
+
+
+@hot_subkernel
+def _exchange(choices: _Choices, scratch: _Scratch, buffers: Ints, most_pairs: int) -> int:
+    """Move places from where they are least missed to where they gain most, at no more cost.
+    Returns the number of such pairs in the trial design."""
+    _rate_moves(choices, scratch, buffers)
+    _, places = _room(choices, buffers)
+    money, pairs = 0.0, 0
+    while pairs < most_pairs:
+        taker = _take_best(scratch.worth[_UP])
+        if taker < 0:
+            break
+        scratch.worth[_DOWN, taker] = -math.inf
+        giver = _take_best(scratch.worth[_DOWN])
+        if giver < 0:
+            break
+        scratch.worth[_UP, giver] = -math.inf
+        most_in, most_out = scratch.moves[_UP, taker], -scratch.moves[_DOWN, giver]
+        freed = money + most_out * choices.price[giver] * COST_SLACK
+        move_in = _fitting(choices, taker, most_in, freed, places + most_out)
+        spare = freed - move_in * choices.price[taker]
+        move_out = most_out - _fitting(choices, giver, most_out, spare, places + most_out - move_in)
+        gain = scratch.gains[_UP, taker] * move_in / most_in
+        if move_in == 0 or not gain + scratch.gains[_DOWN, giver] * move_out / most_out > 0:
+            break
+        scratch.trial[taker] += move_in
+        scratch.trial[giver] -= move_out
+        money += move_out * choices.price[giver] - move_in * choices.price[taker]
+        places += move_out - move_in
+        pairs += 1
+    return pairs

@@ -1,0 +1,83 @@
+"""Where a search begins: the cheapest design that is a candidate at all."""
+
+import math
+
+import numpy as np
+
+from evaluators import methods
+from evaluators.arrays import Floats, Ints
+from evaluators.result import Settings
+from evaluators.topology import jamming_cycle
+from optimizer.search.space import Space
+from optimizer.search.task import Task
+
+
+def cheapest_candidate(space: Space) -> Ints | None:
+    """In a closed network the pallets must fit, and perhaps must not be able to fill any cycle.
+
+    That is a covering problem. Cycles join it one by one, as solutions turn out to break them.
+    """
+    if space.is_candidate(space.low):
+        return space.low if space.within(space.low, math.inf) else None
+    if not len(space):
+        return None
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    network, lowest = space.model.network, space.lowest
+    capacities = network.capacities(lowest)
+
+    def room_in(stations: tuple[int, ...], needed: int) -> LinearConstraint:
+        places: Floats = space.step * np.array(
+            [len({*group} & {*stations}) for group in space.groups]
+        )
+        return LinearConstraint(places[None], lb=max(needed - capacities[list(stations)].sum(), 0))
+
+    constraints = [
+        room_in(tuple(range(len(network))), lowest.population + network.before_service),
+        LinearConstraint(
+            (space.width * space.step)[None], ub=space.max_places - space.places(space.low)
+        ),
+    ]
+    while True:
+        solution = milp(
+            space.ranking_price * space.step / space.ranking_price.max(),
+            integrality=np.ones(len(space)),
+            bounds=Bounds(0, (space.high - space.low) // space.step * (space.width > 0)),
+            constraints=constraints,
+            options={"mip_rel_gap": 0},
+        )
+        if solution.x is None:
+            return None
+        point: Ints = space.low + np.rint(solution.x).astype(np.int64) * space.step
+        cycle = jamming_cycle(network, space.design(point))
+        if space.is_candidate(point) or cycle is None:
+            return point
+        constraints.append(room_in(cycle, lowest.population + 1))
+
+
+def with_steady_state(task: Task, point: Ints) -> Ints | None:
+    """An unlimited buffer may grow for ever until the buffers behind it are large enough."""
+    space = task.space
+    while math.isnan(task.throughput(point)):
+        larger = space.snap(point + space.strides(point, 1.0) * (space.width > 0))
+        if (larger == point).all() or larger.max() > 1_000 + space.low.max():
+            return None
+        point = larger
+    return point
+
+
+def with_likely_population(space: Space, point: Ints, budget: float) -> Ints:
+    """Let `closed` say how many free pallets suit these buffers. It is quick, and good at that."""
+    if not space.has_population or space.price[-1] > 0:
+        return point
+    network, best, best_throughput = space.model.network, point, 0.0
+    while space.within(point, budget) and space.is_candidate(point):
+        design = space.design(point)
+        if methods.objection("closed", network, design):
+            break
+        throughput = methods.evaluate(network, design, "closed", Settings(detail=False)).throughput
+        if throughput < best_throughput * (1 + 1e-3):
+            break
+        best, best_throughput, point = point, throughput, point.copy()
+        point[-1] += space.strides(point, 0.1)[-1]
+    return best

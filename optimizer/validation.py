@@ -1,0 +1,105 @@
+"""The third stage of `optimize`: designs evaluated afresh, on numbers that no search has seen."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from evaluators import methods
+from evaluators.errors import DesignError, MethodError
+from evaluators.network import UNLIMITED, Design
+from evaluators.result import DEFAULT_PRECISION, Evaluation, Settings
+from evaluators.simulation.steady_state import MOST_WORK
+from optimizer.exploration import Exploration
+from optimizer.refinement import Refinement
+from optimizer.request import Request, Stage
+from optimizer.run import Worth
+from optimizer.search.clock import Clock
+from optimizer.search.estimator import CellEstimator, estimator_for
+from optimizer.search.objective import NEGLIGIBLE
+from optimizer.search.target import ladder_from, surplus
+
+_WORK_PER_SECOND = 1e8
+_LEAST_EFFORT = 0.003
+_ATTEMPTS = 8
+_FINEST_PRECISION = 5e-5
+_WORTH_WORK, _MOST_WORTH_WORK = 2e8, 1.5e9
+
+
+def validate(
+    request: Request, design: Design, clock: Clock, settings: Settings, attempt: int = 0
+) -> Evaluation:
+    """All designs of one attempt share their luck, so that the gain over today is sharp."""
+    effort = min(
+        max(clock.remaining() * _WORK_PER_SECOND / MOST_WORK, _LEAST_EFFORT), settings.effort
+    )
+    settings = replace(settings, seed=request.entropy(Stage.VALIDATION, attempt), effort=effort)
+    return methods.evaluate(request.model.network, design, "accurate", settings)
+
+
+def reaches(result: Evaluation, target: float | None) -> bool:
+    low = result.interval[0] if result.interval else result.throughput
+    return target is None or low >= target * (1 - 2 * NEGLIGIBLE)
+
+
+def validate_answer(request: Request, refined: Refinement) -> tuple[Design, Evaluation]:
+    """A design that misses its target at the low end of the interval gets more places, and a new
+    validation on new numbers."""
+    task, target = refined.task, request.goal.target
+    space, clock = task.space, task.clock
+    clock.begin("Validating the answer", 0.95)
+    point, ladder = refined.point, None
+    for attempt in range(_ATTEMPTS):
+        precision = DEFAULT_PRECISION
+        if target and refined.meets_goal and task.estimator.noisy:
+            needed = surplus(task, point, target) / target / 1.6
+            precision = float(np.clip(needed, _FINEST_PRECISION, DEFAULT_PRECISION))
+        settings = Settings(precision=precision, progress=clock.report)
+        design = space.design(point)
+        result = validate(request, design, clock, settings, attempt)
+        if reaches(result, target) or not refined.meets_goal or clock.expired():
+            break
+        ladder = ladder_from(task, point, 1) if ladder is None else ladder
+        rung = max(len(space) // 4, 1) * 2**attempt
+        kept = [each for each in ladder[:rung] if task.standing([each]).excess[0] == 0]
+        point = kept[-1] if kept else point
+    return design, result
+
+
+def worth_of_places(
+    request: Request, explored: Exploration, design: Design, validated: Evaluation
+) -> tuple[tuple[Worth, ...], str | None]:
+    """Differences on common random numbers, added to the validated throughput. Where that would
+    take too long, they come from the decomposition."""
+    model, clock = request.model, explored.task.clock
+    finite = np.flatnonzero(~model.network.is_source & (design.buffers < UNLIMITED))
+    if not len(finite) or clock.expired():
+        return (), None
+    changes = np.zeros((2, len(model.network)), dtype=np.int64)
+    changes[0, finite], changes[1, finite] = -np.sign(design.buffers[finite]), 1
+    nearby = [
+        design._replace(buffers=design.buffers + change * (np.arange(len(change)) == station))
+        for change in changes
+        for station in finite
+    ]
+    estimator = estimator_for(model, validated.method, design, request.entropy(Stage.WORTH))
+    searched = explored.task.estimator
+    if estimator.work(nearby) > _MOST_WORTH_WORK and isinstance(searched, CellEstimator):
+        method, gains = searched.method, searched.gains(design, changes)[:, finite]
+    else:
+        affordable = math.log(_WORTH_WORK / estimator.work(nearby), 4)
+        level = int(np.clip(affordable, 0, estimator.levels - 1))
+        try:
+            throughputs = estimator.measure([design, *nearby], level).throughput.mean(axis=1)
+        except (DesignError, MethodError):
+            return (), None
+        method, gains = estimator.method, (throughputs[1:] - throughputs[0]).reshape(2, -1)
+    gains[changes[:, finite] == 0] = np.nan
+    worth = (
+        Worth(
+            model.network.stations[station].name,
+            *(None if math.isnan(gain) else validated.throughput + gain for gain in pair),
+        )
+        for station, pair in zip(finite, gains.T.tolist(), strict=True)
+    )
+    return tuple(worth), method

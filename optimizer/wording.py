@@ -1,0 +1,86 @@
+"""Numbers as people read them, the same in messages, terminals and reports."""
+
+from collections.abc import Sequence
+
+from optimizer.model import Goal
+
+_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+
+
+def number(value: float, digits: int = 4) -> str:
+    """About `digits` significant digits, and no exponent in the everyday range."""
+    if abs(value) >= 10 ** (digits - 1) and abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:#.{digits}g}" if value else "0"
+
+
+def money(value: float) -> str:
+    if 0 < abs(value) < 1:
+        return f"{value:.4g}"
+    return f"{value:,.2f}".removesuffix(".00")
+
+
+def display_rate(time_unit: str | None) -> tuple[float, str]:
+    """The factor and suffix with which throughputs are shown: nobody plans in parts per second."""
+    if time_unit is None:
+        return 1.0, ""
+    shown = "h" if time_unit == "s" else time_unit
+    return _SECONDS[shown] / _SECONDS[time_unit], f"/{shown}"
+
+
+def rate(value: float, time_unit: str | None, digits: int = 4) -> str:
+    factor, suffix = display_rate(time_unit)
+    return number(value * factor, digits) + suffix
+
+
+def duration(value: float, time_unit: str | None) -> str:
+    return f"{number(value)} {time_unit}" if time_unit else number(value)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def throughput(
+    value: float, interval: Sequence[float] | None, method: str, time_unit: str | None
+) -> str:
+    """A throughput with what it rests on, so that an approximation never looks exact."""
+    if interval is None:
+        basis = "exact, from the Markov chain" if method == "exact" else f"approximate, by {method}"
+        return f"{rate(value, time_unit, 5)} ({basis})"
+    digits = 5 if interval[1] - interval[0] < 0.002 * value else 4
+    factor, _ = display_rate(time_unit)
+    low, high = (number(bound * factor, digits) for bound in interval)
+    return f"{rate(value, time_unit, digits)} (95 % interval {low} to {high}, by {method})"
+
+
+def wip_and_lead_time(wip: float | None, lead_time: float | None, time_unit: str | None) -> str:
+    if wip is None:
+        return "not given by this method"
+    lead = "" if lead_time is None else f", with a lead time of {duration(lead_time, time_unit)}"
+    return f"{number(wip)} parts{lead}"
+
+
+def off_by(estimate: float, validated: float) -> str:
+    error = estimate / validated - 1 if validated else 0.0
+    if abs(error) < 5e-5:
+        return "the same as the validation"
+    return f"{abs(error):.2%} {'above' if error > 0 else 'below'} the validation"
+
+
+def goal(asked: Goal, time_unit: str | None) -> str:
+    aim = "the knee of the front"
+    if asked.budget is not None:
+        aim = f"most throughput within a budget of {money(asked.budget)}"
+    elif asked.target is not None:
+        aim = f"least cost for a throughput of {rate(asked.target, time_unit)}"
+    elif asked.part_value is not None:
+        aim = f"most profit at {money(asked.part_value)} a part"
+    limits = []
+    if asked.max_places is not None:
+        limits.append(f"at most {plural(asked.max_places, 'place')}")
+    if asked.max_wip is not None:
+        limits.append(f"WIP up to {asked.max_wip:g}")
+    if asked.max_lead_time is not None:
+        limits.append(f"lead time up to {duration(asked.max_lead_time, time_unit)}")
+    return f"{aim}, with {' and '.join(limits)}" if limits else aim
