@@ -24,7 +24,7 @@ from evaluators.result import Evaluation, Settings, assemble
 from evaluators.topology import line_order
 
 # Work is counted in multiplications, of which a core does a few thousand million a second.
-_MOST_WORK = 1e10
+_MOST_WORK = 3e10
 _WORK_PER_STATE = 200
 _SOLVES_OF_SHORT_LINE = 20
 _MOST_BAND = 20_000_000
@@ -136,7 +136,7 @@ def _solve(network: Network, design: Design) -> tuple[Report, int]:
     joint_size = int((line.capacity[:-1] + 1) @ (line.capacity[1:] + 1))
     flow, busy, blocked, mean_parts, full, overflowing = np.zeros((6, len(grids)))
     report = Report(flow, busy, blocked, mean_parts, full, overflowing, np.zeros(joint_size))
-    most_sweeps = min(int(2 * _MOST_WORK / _work(grids)), _MOST_SWEEPS)
+    most_sweeps = min(int(_MOST_WORK / _work(grids)), _MOST_SWEEPS)
     sweeps = solve_line(line, scratch, past, most_sweeps, report)
     if sweeps < 0 or not np.isfinite(flow).all():
         raise NotConvergedError(
