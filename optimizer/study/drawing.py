@@ -1,0 +1,23 @@
+"""The files that are drawn from a study's folder, and can be drawn again at any time."""
+
+from pathlib import Path
+
+from optimizer.files import write_file
+from optimizer.study.folder import StudyFolder
+
+SUMMARY_NAME = "summary.csv"
+REPORT_NAME = "report.html"
+
+
+def redraw_study(folder: Path) -> Path:
+    """Returns the report's path. A study that is stopped or still running shows what it has."""
+    draw(StudyFolder(Path(folder)))
+    return Path(folder) / REPORT_NAME
+
+
+def draw(folder: StudyFolder) -> None:
+    from optimizer.study.report import report_html
+    from optimizer.study.summary import summary_csv
+
+    write_file(folder.path / SUMMARY_NAME, summary_csv(folder))
+    write_file(folder.path / REPORT_NAME, report_html(folder))

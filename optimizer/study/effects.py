@@ -1,0 +1,141 @@
+"""How the cost of the goal, and what that cost buys, move with each varied value."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from statistics import median
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from optimizer import wording
+from optimizer.report.chart import COLOURS, Point, Series, chart
+from optimizer.search.front import spread
+from optimizer.study.fronts import throughput_title
+from optimizer.study.rows import Row, settings_among
+from optimizer.study.settings import Value, as_number, is_scale, settings_text, value_text
+
+_MOST_GREY_LINES = 30
+_MOST_NAMED_VALUES = 8
+_GREY = "#d3d9e0"
+
+
+class Measure(NamedTuple):
+    title: str
+    of: Callable[[Row], float]
+    text: Callable[[float], str]
+    worst: float
+    """What a scenario counts as if it cannot meet its goal. Left out, it would flatter the rest."""
+
+    def median(self, rows: Sequence[Row]) -> float | None:
+        """None if half of the scenarios or more cannot meet their goal."""
+        values = [self.of(row) if row.status == "done" else self.worst for row in rows]
+        return middle if values and math.isfinite(middle := median(values)) else None
+
+
+class Level(NamedTuple):
+    """One value of a key, over all values of the others."""
+
+    value: str
+    met: int
+    answered: int
+    cells: list[tuple[str, str]]
+    """For each measure the median, and the range where there is one."""
+
+
+class Effect(NamedTuple):
+    key: str
+    titles: list[str]
+    figures: list[Markup]
+    levels: list[Level]
+
+
+def effects_of(
+    rows: Sequence[Row], vary: dict[str, list[Value]], time_unit: str | None
+) -> Iterator[Effect]:
+    """For the rows of one model."""
+    answered = [row for row in rows if row.status in ("done", "infeasible")]
+    measures = _measures([row for row in rows if row.status == "done"], time_unit)
+    for key, values in vary.items() if measures else ():
+        others = [other for other in vary if other != key]
+        levels: dict[str, list[Row]] = {value_text(value): [] for value in _ordered(values)}
+        lines = defaultdict(list)
+        for row in answered:
+            levels[value_text(row.scenario.settings[key])].append(row)
+        for row in (row for level in levels.values() for row in level if row.status == "done"):
+            lines[settings_text(settings_among(row, others))].append(row)
+        yield Effect(
+            key,
+            [measure.title for measure in measures],
+            [_figure(key, _ordered(values), levels, lines, measure) for measure in measures],
+            [_level(value, level, measures) for value, level in levels.items()],
+        )
+
+
+def _measures(done: Sequence[Row], time_unit: str | None) -> list[Measure]:
+    """A target fixes the throughput. Under any other goal, cost is only half of the answer."""
+    factor, suffix = wording.display_rate(time_unit)
+    measures = [Measure("Cost", lambda row: row.cost, wording.money, math.inf)] if done else []
+    if any(row.profit is not None for row in done):
+        title = f"Profit per {time_unit or 'time unit'}"
+        measures.append(Measure(title, lambda row: row.profit or 0.0, wording.money, -math.inf))
+    elif any(row.target is None for row in done):
+        title = throughput_title(suffix)
+        measures.append(
+            Measure(title, lambda row: row.throughput * factor, wording.number, -math.inf)
+        )
+    return measures
+
+
+def _numbers(values: list[Value]) -> list[float] | None:
+    """The values as numbers, if they lie on one scale."""
+    numbers = [number for value in values if (number := as_number(value)) is not None]
+    return numbers if len(numbers) == len(values) and len({*map(is_scale, values)}) == 1 else None
+
+
+def _ordered(values: list[Value]) -> list[Value]:
+    return sorted(values, key=lambda value: as_number(value) or 0) if _numbers(values) else values
+
+
+def _figure(
+    key: str,
+    values: list[Value],
+    levels: dict[str, list[Row]],
+    lines: dict[str, list[Row]],
+    measure: Measure,
+) -> Markup:
+    numbers = _numbers(values) if len(values) > _MOST_NAMED_VALUES else None
+    x_of = dict(zip(levels, numbers or range(len(values)), strict=True))
+    labelled = spread(len(values), _MOST_NAMED_VALUES)
+    x_names = [] if numbers else [text * (at in labelled) for at, text in enumerate(levels)]
+
+    def point(value: str, height: float) -> Point:
+        return Point(x_of[value], height, tip=f"{key} {value}: {measure.text(height)}")
+
+    def line(name: str) -> list[Point]:
+        return [
+            point(value_text(row.scenario.settings[key]), measure.of(row)) for row in lines[name]
+        ]
+
+    names = list(lines)
+    if len(names) <= len(COLOURS):
+        series = [Series(name, line(name), marker="dot" if numbers else "auto") for name in names]
+    else:
+        grey = [line(names[at]) for at in spread(len(names), _MOST_GREY_LINES)]
+        medians = {value: measure.median(level) for value, level in levels.items()}
+        middle = [point(value, height) for value, height in medians.items() if height is not None]
+        series = [
+            *(Series("", each, True, None if len(each) > 1 else "dot", _GREY) for each in grey),
+            Series("Median", middle, True, "circle", COLOURS[0]),
+        ]
+    x_title = f"{key} (factor)" if numbers and is_scale(values[0]) else key
+    return chart(series, x_title=x_title, y_title=measure.title, x_names=x_names)
+
+
+def _level(value: str, rows: Sequence[Row], measures: Sequence[Measure]) -> Level:
+    done, cells = [row for row in rows if row.status == "done"], []
+    for measure in measures:
+        middle, heights = measure.median(rows), sorted(map(measure.of, done))
+        ends = dict.fromkeys(map(measure.text, heights[:1] + heights[-1:]))
+        cells.append(("–" if middle is None else measure.text(middle), " to ".join(ends) or "–"))
+    return Level(value, len(done), len(rows), cells)

@@ -1,0 +1,108 @@
+"""A study for programs: `summary.csv`, and the JSON of the command."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from optimizer.report.spreadsheets import Cell, csv_text
+from optimizer.run import FORMAT
+from optimizer.study.folder import Result, StudyFolder
+from optimizer.study.settings import Value, as_number, is_scale, value_text
+
+
+class Figures(NamedTuple):
+    """Of the recommended design, as validated, and in the model's time unit."""
+
+    cost: float
+    places: int
+    population: int | None
+    throughput: float
+    throughput_low: float | None
+    throughput_high: float | None
+    wip: float | None
+    lead_time: float | None
+    profit: float | None
+    estimate: float
+    target: float | None
+    ceiling: float
+    bottleneck: str
+    baseline_cost: float | None
+    baseline_throughput: float | None
+    time_unit: str | None
+    method: str
+    validated_by: str
+
+
+def figures_of(run: dict[str, Any]) -> Figures:
+    best, today = run["recommended"], run["baseline"]
+    checked = best["validation"]
+    low, high = checked["interval"] or (None, None)
+    return Figures(
+        cost=best["cost"],
+        places=best["places"],
+        population=best["population"],
+        throughput=checked["throughput"],
+        throughput_low=low,
+        throughput_high=high,
+        wip=checked["wip"],
+        lead_time=checked["lead_time"],
+        profit=best["profit"],
+        estimate=best["throughput"],
+        target=run["goal"]["target"],
+        ceiling=run["ceiling"]["throughput"],
+        bottleneck=run["bottleneck"],
+        baseline_cost=today and today["cost"],
+        baseline_throughput=today and (today["validation"] or today)["throughput"],
+        time_unit=run["time_unit"],
+        method=run["method"],
+        validated_by=checked["method"],
+    )
+
+
+def summary_csv(folder: StudyFolder) -> str:
+    runs = (result.run for result in folder.results() if result.run)
+    buffers = list(dict.fromkeys(name for run in runs for name in run["recommended"]["buffers"]))
+    # Where factors stand among values, a bare number would not say which it is.
+    mixed = {key for key, values in folder.vary.items() if len({*map(is_scale, values)}) > 1}
+    figures = [field for field in Figures._fields if field not in folder.vary]
+
+    def row(result: Result) -> list[Cell]:
+        scenario, run = result.scenario, result.run
+        found = figures_of(run)._asdict() if run else {}
+        sizes = run["recommended"]["buffers"] if run else {}
+        return [
+            scenario.id,
+            scenario.model,
+            *(_cell(scenario.settings[key], key in mixed) for key in folder.vary),
+            result.status,
+            *map(found.get, figures),
+            *map(sizes.get, buffers),
+            result.message,
+            " ".join(run["warnings"]) if run else None,
+        ]
+
+    header = ["id", "model", *folder.vary, "status", *figures]
+    header += [*(f"buffer:{name}" for name in buffers), "message", "warnings"]
+    return csv_text(header, map(row, folder.results()))
+
+
+def _cell(value: Value, mixed: bool) -> Cell:
+    number = None if mixed else as_number(value)
+    return value_text(value) if number is None else number
+
+
+def json_pieces(folder: StudyFolder) -> Iterator[str]:
+    """One JSON value, with a line for each scenario, and never all of it in memory."""
+    head = {"format": FORMAT, "study": str(folder.path), "warnings": folder.warnings}
+    yield json.dumps(head).removesuffix("}") + ', "scenarios": ['
+    for at, (scenario, status, message, run) in enumerate(folder.results()):
+        entry = {
+            "id": scenario.id,
+            "model": scenario.model,
+            "settings": scenario.settings,
+            "status": status,
+            "message": message,
+            "recommended": run and run["recommended"],
+        }
+        yield ("," if at else "") + "\n " + json.dumps(entry, allow_nan=False)
+    yield "\n]}\n"
