@@ -3,13 +3,17 @@
 import contextlib
 import hashlib
 import logging
+import pickle
 import re
+import sys
+import uuid
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import serialize
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
@@ -35,7 +39,8 @@ def subkernel(function: Function) -> Function:
 
 
 def hot_subkernel(function: Function) -> Function:
-    """A subkernel for inner loops: it counts no references, so it must not allocate arrays."""
+    """A subkernel for inner loops: it counts no references, so it must not allocate arrays, nor
+    return one to a kernel, which would then free it."""
     return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
 
 
@@ -46,18 +51,19 @@ class _SourceKeyedCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._module = function.__module__
+        name = f"{self._module.rpartition('.')[2]}.{function.__name__}"
+        self._cache_file = _FilePerKey(Path(self._cache_path), name)
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        modules = {self._module, *_tuple_modules(sig)}
-        return super()._index_key(sig, codegen), tuple(map(_fingerprint, sorted(modules)))
+    def _index_key(self, sig: Any, codegen: Any) -> tuple[str, str]:
+        modules = sorted({self._module, *_tuple_modules(sig)})
+        variant = (list(map(str, sig)), codegen.magic_tuple(), sys.version)
+        return _digest(repr(variant)), _digest(numba.__version__, *map(_fingerprint, modules))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             compiled = super().load_overload(sig, target_context)
-        except Exception:  # A damaged or outdated cache costs a compilation, no more.
+        except Exception:  # A missing or damaged file costs a compilation, no more.
             compiled = None
-            with contextlib.suppress(OSError):
-                self.flush()
         if compiled is None:
             log.info("Compiling for this machine. This happens once and takes some seconds.")
         return compiled
@@ -65,6 +71,34 @@ class _SourceKeyedCache(FunctionCache):
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):
             super().save_overload(sig, data)
+
+
+class _FilePerKey:
+    """In place of numba's shared index, which racing processes can leave pointing at the wrong
+    code. A key is a variant of a kernel (its signature and processor) and its sources' digest."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self._name = folder, name
+
+    def _path(self, variant: str, sources: str) -> Path:
+        return self._folder / f"{self._name}-{variant}-{sources}.kernel"
+
+    def load(self, key: tuple[str, str]) -> Any:
+        return pickle.loads(self._path(*key).read_bytes())
+
+    def save(self, key: tuple[str, str], compiled: Any) -> None:
+        for outdated in self._folder.glob(self._path(key[0], "*").name):
+            outdated.unlink(missing_ok=True)
+        partial = self._folder / f"{uuid.uuid4().hex}.partial"
+        try:
+            partial.write_bytes(serialize.dumps(compiled))
+            partial.replace(self._path(*key))
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def _digest(*texts: str) -> str:
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]
 
 
 def _tuple_modules(argument_types: Any) -> Iterator[str]:
@@ -82,7 +116,7 @@ def _fingerprint(module: str) -> str:
         found = set(_imports(waiting.pop())) - seen
         seen |= found
         waiting += found
-    return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
+    return _digest(*map(_source, sorted(seen)))
 
 
 @cache

@@ -202,6 +202,13 @@ def _solve_cell(
 def _report(
     system: CellSystem, buffers: Ints, work: fixed_point.Workspace, report: _Report
 ) -> None:
+    _fill_report(system, buffers, work, report)
+
+
+@hot_subkernel
+def _fill_report(
+    system: CellSystem, buffers: Ints, work: fixed_point.Workspace, report: _Report
+) -> None:
     servers = system.parameters
     for cell in range(len(buffers)):
         fixed_point.gather_inputs(system, cell, work)
