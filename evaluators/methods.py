@@ -26,10 +26,10 @@ class Method(NamedTuple):
 # `fast` takes the first decomposition that fits. They stand in order of measured accuracy.
 DECOMPOSITIONS = {
     "tandem": Method("tandem", "this is a serial line with exponential times and no breakdowns"),
+    "flow-line": Method("flow_line", "this is a serial line, with any variability or breakdowns"),
     "merge-mg1": Method("merge_mg1", "several feeders merge into one exponential station"),
     "merge": Method("merge", "several exponential feeders merge into one station"),
     "merge-symmetric": Method("merge_symmetric", "identical feeders merge into one station"),
-    "flow-line": Method("flow_line", "this is a serial line, with any variability or breakdowns"),
     "network": Method("open_network", "this is an open network of exponential stations"),
     "closed": Method("closed", "this is a closed network of exponential stations"),
 }

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evaluators.arrays import Floats
+from evaluators.arrays import Floats, Ints
 from evaluators.network import UNLIMITED, Design, Network
 
 DEFAULT_SEED = 1
 DEFAULT_PRECISION = 0.0025
+_LONGEST_QUEUE = 20_000
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,15 @@ class Evaluation:
             "stations": [station._asdict() for station in self.stations],
             **self.extras,
         }
+
+
+def occupancy_offsets(network: Network, design: Design) -> Ints:
+    """Where each station begins in one array of all occupancies. An unlimited buffer's last
+    entry also counts all longer queues."""
+    capacities = network.capacities(design)
+    longest = design.population if network.closed else network.machines + _LONGEST_QUEUE
+    entries = np.where(capacities < UNLIMITED, capacities, longest) + 1
+    return np.cumsum([0, *entries], dtype=np.int64)
 
 
 def assemble(

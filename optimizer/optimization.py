@@ -9,17 +9,17 @@ from evaluators import methods
 from evaluators.errors import BufoptError, MethodError
 from evaluators.result import DEFAULT_SEED
 from evaluators.topology import flow_order
-from optimizer import obstacles
 from optimizer.errors import InfeasibleError
-from optimizer.exploration import Exploration, explore
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
 from optimizer.model import parse_duration
-from optimizer.record import record
-from optimizer.refinement import Refinement, refine
 from optimizer.request import Request, merged_goal
 from optimizer.run import Run
 from optimizer.search.clock import Clock, Progress
 from optimizer.search.space import Space, space_of
+from optimizer.stages import obstacles
+from optimizer.stages.exploration import Exploration, explore
+from optimizer.stages.record import record
+from optimizer.stages.refinement import Refinement, refine
 from optimizer.storage import RunFolder
 
 Journal = Callable[[], Path | None]

@@ -13,7 +13,7 @@ from evaluators.exact.size import estimated_states
 from evaluators.exact.stationary import stationary_distribution
 from evaluators.network import Design, Network
 from evaluators.references import by_reference
-from evaluators.result import Evaluation, Settings, assemble
+from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
 
 MOST_STATES = 3_000_000
 
@@ -35,8 +35,7 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
     chain = build_chain(layout, spread_parts(network, design), expected, MOST_STATES)
     probabilities = stationary_distribution(chain)
 
-    most_parts = np.minimum(layout.capacity, design.population or layout.capacity)
-    levels = np.cumsum([0, *(most_parts + 1)], dtype=np.int64)
+    levels = occupancy_offsets(network, design)
     means = _Means(*np.zeros((4, len(network))), levels, np.zeros(levels[-1]))
     _add_up(layout, chain.words, probabilities, means, np.zeros(len(layout.word), dtype=np.int64))
     occupancy = np.split(means.occupancy, levels[1:-1])

@@ -5,6 +5,7 @@ import numpy as np
 from evaluators.arrays import Ints
 from evaluators.bounds import spread_parts
 from evaluators.network import Design, Network
+from evaluators.result import occupancy_offsets
 from evaluators.simulation import events
 from evaluators.simulation.floor import (
     ADMITTED,
@@ -20,7 +21,7 @@ from evaluators.simulation.floor import (
     Tallies,
 )
 from evaluators.simulation.luck import luck
-from evaluators.simulation.replication import Detail, Totals, occupancy_offsets
+from evaluators.simulation.replication import Detail, Totals
 from evaluators.simulation.timers import stopped_timers
 from evaluators.tables import tables_of
 from evaluators.topology import flow_order

@@ -15,6 +15,7 @@ from evaluators.arrays import Bools, Floats, Ints
 from evaluators.compiled import hot_subkernel, kernel
 from evaluators.network import UNLIMITED, Design, Network
 from evaluators.references import by_reference
+from evaluators.result import occupancy_offsets
 from evaluators.simulation.luck import (
     ARRIVALS,
     BATCH,
@@ -25,7 +26,7 @@ from evaluators.simulation.luck import (
     next_exponential,
     next_uniform,
 )
-from evaluators.simulation.replication import Detail, Totals, in_chunks, occupancy_offsets
+from evaluators.simulation.replication import Detail, Totals, in_chunks
 from evaluators.topology import line_order
 
 GOES_ON, EXITS, IS_SCRAPPED = range(3)

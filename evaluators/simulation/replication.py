@@ -5,10 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from evaluators.arrays import Floats, Ints
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.arrays import Floats
 
-_LONGEST_QUEUE = 20_000
 _OPERATIONS_PER_CALL = 2_000_000
 
 
@@ -52,14 +50,6 @@ class Replication(Protocol):
 
 class DetailedReplication(Replication, Protocol):
     def detail(self) -> Detail: ...
-
-
-def occupancy_offsets(network: Network, design: Design) -> Ints:
-    """Where each station's entries begin. Queues beyond the last entry are counted in it."""
-    capacities = network.capacities(design)
-    longest = design.population if network.closed else network.machines + _LONGEST_QUEUE
-    entries = np.where(capacities < UNLIMITED, capacities, longest) + 1
-    return np.cumsum([0, *entries], dtype=np.int64)
 
 
 def in_chunks(parts: int, operations_per_part: float) -> Iterator[int]:

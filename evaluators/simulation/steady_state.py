@@ -9,14 +9,13 @@ from evaluators.arrays import Floats
 from evaluators.bounds import ceiling
 from evaluators.errors import growing_queue
 from evaluators.network import UNLIMITED, Design, Network
-from evaluators.result import Evaluation, Settings, assemble
+from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
 from evaluators.simulation import line, pace, statistics
 from evaluators.simulation.event_run import EventRun
 from evaluators.simulation.replication import (
     Detail,
     DetailedReplication,
     Totals,
-    occupancy_offsets,
     run_batches,
 )
 from evaluators.threads import parallel_map

@@ -54,8 +54,7 @@ def _pairs_are_small(network: Network, design: Design) -> str | None:
     if line_order(network) is None or network.is_source.all():
         return None
     grids = _grids(network, design)
-    solves = _SOLVES_OF_SHORT_LINE + len(grids) if len(grids) > 2 else 1
-    if _work(grids) * solves <= _MOST_WORK and max(map(_band_size, grids)) <= _MOST_BAND:
+    if _work(grids) * _solves(grids) <= _MOST_WORK and max(map(_band_size, grids)) <= _MOST_BAND:
         return None
     largest = max(range(len(grids)), key=lambda first: _band_size(grids[first]))
     names = (network.stations[at].name for at in layout(network).queues[largest : largest + 2])
@@ -106,6 +105,16 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
         warnings=list(_warnings(network, design, report.full)),
         extras={**extras, "sweeps": sweeps},
     )
+
+
+def work(network: Network, design: Design) -> float:
+    """What one evaluation costs, in the units of `simulation.pace`."""
+    grids = _grids(network, design)
+    return _work(grids) * _solves(grids) / 20
+
+
+def _solves(grids: list[Grid]) -> int:
+    return _SOLVES_OF_SHORT_LINE + len(grids) if len(grids) > 2 else 1
 
 
 def _grids(network: Network, design: Design) -> list[Grid]:

@@ -12,7 +12,6 @@ from evaluators.arrays import Ints
 from evaluators.bounds import ceiling
 from evaluators.errors import BufoptError, DesignError
 from evaluators.result import Settings
-from optimizer import obstacles
 from optimizer.request import Request, Stage
 from optimizer.search import exhaustive, start
 from optimizer.search.clock import Clock
@@ -23,6 +22,7 @@ from optimizer.search.marginal import marginal_search
 from optimizer.search.objective import NEGLIGIBLE, Objective
 from optimizer.search.space import Space, space_of
 from optimizer.search.task import Task
+from optimizer.stages import obstacles
 
 DEFAULT_TRIALS = 1_000
 _AUTO_TRIALS = 400

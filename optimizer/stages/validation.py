@@ -10,14 +10,14 @@ from evaluators.errors import DesignError, MethodError
 from evaluators.network import UNLIMITED, Design
 from evaluators.result import DEFAULT_PRECISION, Evaluation, Settings
 from evaluators.simulation.steady_state import MOST_WORK
-from optimizer.exploration import Exploration
-from optimizer.refinement import Refinement
 from optimizer.request import Request, Stage
 from optimizer.run import Worth
 from optimizer.search.clock import Clock
 from optimizer.search.estimator import CellEstimator, estimator_for
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.target import ladder_from, surplus
+from optimizer.stages.exploration import Exploration
+from optimizer.stages.refinement import Refinement
 
 _WORK_PER_SECOND = 1e8
 _LEAST_EFFORT = 0.003

@@ -15,13 +15,13 @@ from evaluators.network import UNLIMITED, Design
 from evaluators.result import Evaluation, Settings
 from evaluators.topology import jamming_cycle
 from optimizer import wording
-from optimizer.exploration import Exploration
-from optimizer.refinement import Refinement
 from optimizer.request import Request
 from optimizer.run import Allocation, Ceiling, Run, Validation
 from optimizer.search.front import nondominated, spread
 from optimizer.search.space import cost_of, places_of
-from optimizer.validation import reaches, validate, validate_answer, worth_of_places
+from optimizer.stages.exploration import Exploration
+from optimizer.stages.refinement import Refinement
+from optimizer.stages.validation import reaches, validate, validate_answer, worth_of_places
 
 _VALIDATED_POINTS = 10
 _FRONT_SETTINGS = Settings(precision=0.005, detail=False, effort=0.1)

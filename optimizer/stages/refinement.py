@@ -8,7 +8,6 @@ import numpy as np
 from evaluators import methods
 from evaluators.arrays import Ints
 from evaluators.errors import MethodError
-from optimizer.exploration import Exploration, most_worth_spending
 from optimizer.request import Request, Stage
 from optimizer.search import exhaustive
 from optimizer.search.estimator import estimator_for
@@ -16,6 +15,7 @@ from optimizer.search.local import improve, probe_level, race
 from optimizer.search.space import Space
 from optimizer.search.target import first_meeting, meets, reach
 from optimizer.search.task import Task
+from optimizer.stages.exploration import Exploration, most_worth_spending
 
 _SIMULATION_WORK, _EXACT_WORK = 1.5e9, 6e9
 _LARGEST_EXACT_WORK = 1e9

@@ -1,0 +1,1 @@
+"""The stages of `optimize`, in order: `exploration`, `refinement`, `validation` and `record`."""

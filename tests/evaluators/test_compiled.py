@@ -1,0 +1,59 @@
+"""The kernel cache, in real processes on a copy of the package."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.cases import ROOT
+
+CALLER = """
+from evaluators.callee import answer
+from evaluators.compiled import kernel
+
+@kernel
+def call():
+    return answer()
+"""
+CALLEE = """
+from evaluators.compiled import subkernel
+
+@subkernel
+def answer():
+    return {}
+"""
+RUN = "from evaluators.caller import call; print(call(), sum(call.stats.cache_hits.values()))"
+
+
+@pytest.fixture
+def package(tmp_path):
+    folder = tmp_path / "evaluators"
+    folder.mkdir()
+    for name in ("__init__.py", "compiled.py"):
+        shutil.copy(ROOT / "evaluators" / name, folder)
+    (folder / "caller.py").write_text(CALLER)
+    (folder / "callee.py").write_text(CALLEE.format(1))
+    return folder
+
+
+def run(package, **variables):
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    command = [sys.executable, "-B", "-c", RUN]
+    return subprocess.check_output(
+        command, cwd=package.parent, env=environment | variables, text=True
+    ).split()
+
+
+def test_a_change_in_another_file_is_never_served_stale(package):
+    assert run(package) == ["1", "0"]
+    assert run(package) == ["1", "1"]
+    (package / "callee.py").write_text(CALLEE.format(2))
+    assert run(package) == ["2", "0"]
+
+
+def test_kernels_run_with_no_writable_cache_folder(package):
+    blocker = package / "__pycache__"
+    blocker.write_text("a file, so that no folder can be made here even by root")
+    assert run(package, HOME=str(blocker), XDG_CACHE_HOME=str(blocker)) == ["1", "0"]
