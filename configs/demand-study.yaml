@@ -6,6 +6,6 @@ name: Demand and repairs
 models: [starter.yaml]             # relative to this file
 
 vary:                              # every combination, for every model
-  goal.target: [58/h, 60/h, 62/h]
+  goal.target: [56/h, 58/h, 60/h]
   "*.mtbf": {scale: [1]}           # failures stay as frequent where the model gives an availability
   "*.mttr": {scale: [0.5, 1]}      # every repair in half the time, or as today

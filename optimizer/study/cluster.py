@@ -78,29 +78,27 @@ class ClusterPool:
                 task, future = flying.pop(ended.get(timeout=_SECONDS_BETWEEN_COUNTS).key)
             except queue.Empty:
                 continue
-            try:
-                outcome = self._result(future)
-            except KilledWorker:
+            answer = self._ask(_answer_of, future)
+            future.release()
+            if isinstance(answer, KilledWorker):
                 # Dask blames every task that a dead worker held, also those that only waited.
                 deaths[task.id] += 1
-                if deaths[task.id] < ATTEMPTS:
-                    submit(task)
-                    continue
-                outcome = failure(task, "every Dask worker that took it died.")
-            finally:
-                future.release()
-            yield outcome
+                if deaths[task.id] == ATTEMPTS:
+                    answer = failure(task, "every Dask worker that took it died.")
+            if isinstance(answer, Outcome):
+                yield answer
+            elif isinstance(answer, KilledWorker | None):
+                submit(task)
+            elif isinstance(answer, BufoptError):
+                raise answer
+            else:
+                raise BufoptError(
+                    f"a Dask worker cannot run scenarios: {answer!r}. Check that each has bufopt "
+                    f"{self._version}."
+                )
 
     def close(self) -> None:
         self._client.close()
-
-    def _result(self, future: Any) -> Outcome:
-        while True:
-            try:
-                outcome: Outcome = self._ask(future.result, timeout=_CONNECT_SECONDS)
-                return outcome
-            except TimeoutError:  # Its worker died with the result, and Dask computes it again.
-                self._room()
 
     def _room(self) -> int:
         """How many tasks to have under way, as workers come and go."""
@@ -127,11 +125,17 @@ class ClusterPool:
         try:
             if self._client.status == "running":
                 return call(*arguments, **options)
-        except TimeoutError:
-            raise
         except (OSError, CancelledError):
             pass
         raise BufoptError(f"the connection to the scheduler at {self._address} was lost.")
+
+
+def _answer_of(future: Any) -> object:
+    """The outcome or the error of a task that has ended, or None if its worker died with it."""
+    try:
+        return future.exception(_CONNECT_SECONDS) or future.result(_CONNECT_SECONDS)
+    except TimeoutError:
+        return None
 
 
 def _connect(address: str) -> Any:
@@ -143,7 +147,8 @@ def _connect(address: str) -> Any:
             "pip install 'bufopt[cluster]', or leave out --scheduler to run on this machine."
         ) from None
     # What goes wrong is said once, in our words, and not in Dask's tracebacks.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in "distributed", "distributed.client":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     if not address.strip():  # Dask would start a cluster of its own.
         raise BufoptError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:

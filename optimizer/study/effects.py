@@ -1,23 +1,19 @@
 """How the cost of the goal, and what that cost buys, move with each varied value."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from statistics import median
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from markupsafe import Markup
 
 from optimizer import wording
 from optimizer.report.chart import COLOURS, Point, Series, chart
 from optimizer.search.front import spread
-from optimizer.study.fronts import throughput_title
-from optimizer.study.rows import Row, settings_among
+from optimizer.study.rows import Row, grouped, settings_among, throughput_title
 from optimizer.study.settings import Value, as_number, is_scale, settings_text, value_text
 
-_MOST_GREY_LINES = 30
 _MOST_NAMED_VALUES = 8
-_GREY = "#d3d9e0"
 
 
 class Measure(NamedTuple):
@@ -27,10 +23,14 @@ class Measure(NamedTuple):
     worst: float
     """What a scenario counts as if it cannot meet its goal. Left out, it would flatter the rest."""
 
-    def median(self, rows: Sequence[Row]) -> float | None:
-        """None if half of the scenarios or more cannot meet their goal."""
-        values = [self.of(row) if row.status == "done" else self.worst for row in rows]
-        return middle if values and math.isfinite(middle := median(values)) else None
+    def middle(self, rows: Sequence[Row]) -> tuple[float, tuple[float, float]] | None:
+        """The median and the middle half. None if half or more cannot meet their goal."""
+        values = sorted(self.of(row) if row.status == "done" else self.worst for row in rows)
+        if not values or not math.isfinite(median(values)):
+            return None
+        quarter = len(values) // 4
+        half = [value for value in values[quarter : len(values) - quarter] if math.isfinite(value)]
+        return median(values), (half[0], half[-1])
 
 
 class Level(NamedTuple):
@@ -48,6 +48,7 @@ class Effect(NamedTuple):
     titles: list[str]
     figures: list[Markup]
     levels: list[Level]
+    """Empty where the charts can show every scenario."""
 
 
 def effects_of(
@@ -59,17 +60,25 @@ def effects_of(
     for key, values in vary.items() if measures else ():
         others = [other for other in vary if other != key]
         levels: dict[str, list[Row]] = {value_text(value): [] for value in _ordered(values)}
-        lines = defaultdict(list)
         for row in answered:
             levels[value_text(row.scenario.settings[key])].append(row)
-        for row in (row for level in levels.values() for row in level if row.status == "done"):
-            lines[settings_text(settings_among(row, others))].append(row)
+        lines = _lines(levels, others)
+        crowded = len(lines) > len(COLOURS)
         yield Effect(
             key,
             [measure.title for measure in measures],
-            [_figure(key, _ordered(values), levels, lines, measure) for measure in measures],
-            [_level(value, level, measures) for value, level in levels.items()],
+            [
+                _figure(key, _ordered(values), levels, {} if crowded else lines, measure)
+                for measure in measures
+            ],
+            [_level(value, level, measures) for value, level in levels.items() if crowded],
         )
+
+
+def _lines(levels: dict[str, list[Row]], others: list[str]) -> dict[str, list[Row]]:
+    """The designs for each combination of the other values, in the order of the levels."""
+    done = (row for level in levels.values() for row in level if row.status == "done")
+    return grouped(done, lambda row: settings_text(settings_among(row, others)))
 
 
 def _measures(done: Sequence[Row], time_unit: str | None) -> list[Measure]:
@@ -104,30 +113,25 @@ def _figure(
     lines: dict[str, list[Row]],
     measure: Measure,
 ) -> Markup:
+    """The lines, or without any the median of each level."""
     numbers = _numbers(values) if len(values) > _MOST_NAMED_VALUES else None
     x_of = dict(zip(levels, numbers or range(len(values)), strict=True))
     labelled = spread(len(values), _MOST_NAMED_VALUES)
     x_names = [] if numbers else [text * (at in labelled) for at, text in enumerate(levels)]
 
-    def point(value: str, height: float) -> Point:
-        return Point(x_of[value], height, tip=f"{key} {value}: {measure.text(height)}")
+    def point(value: str, height: float, whisker: tuple[float, float] | None = None) -> Point:
+        return Point(x_of[value], height, whisker, f"{key} {value}: {measure.text(height)}")
 
-    def line(name: str) -> list[Point]:
-        return [
-            point(value_text(row.scenario.settings[key]), measure.of(row)) for row in lines[name]
-        ]
+    def line(rows: list[Row]) -> list[Point]:
+        return [point(value_text(row.scenario.settings[key]), measure.of(row)) for row in rows]
 
-    names = list(lines)
-    if len(names) <= len(COLOURS):
-        series = [Series(name, line(name), marker="dot" if numbers else "auto") for name in names]
+    if lines:
+        marker: Literal["dot", "auto"] = "dot" if numbers else "auto"
+        series = [Series(name, line(rows), marker=marker) for name, rows in lines.items()]
     else:
-        grey = [line(names[at]) for at in spread(len(names), _MOST_GREY_LINES)]
-        medians = {value: measure.median(level) for value, level in levels.items()}
-        middle = [point(value, height) for value, height in medians.items() if height is not None]
-        series = [
-            *(Series("", each, True, None if len(each) > 1 else "dot", _GREY) for each in grey),
-            Series("Median", middle, True, "circle", COLOURS[0]),
-        ]
+        middles = {value: measure.middle(level) for value, level in levels.items()}
+        points = [point(value, *middle) for value, middle in middles.items() if middle]
+        series = [Series("Median and middle half, over all other values", points)]
     x_title = f"{key} (factor)" if numbers and is_scale(values[0]) else key
     return chart(series, x_title=x_title, y_title=measure.title, x_names=x_names)
 
@@ -135,7 +139,7 @@ def _figure(
 def _level(value: str, rows: Sequence[Row], measures: Sequence[Measure]) -> Level:
     done, cells = [row for row in rows if row.status == "done"], []
     for measure in measures:
-        middle, heights = measure.median(rows), sorted(map(measure.of, done))
+        middle, heights = measure.middle(rows), sorted(map(measure.of, done))
         ends = dict.fromkeys(map(measure.text, heights[:1] + heights[-1:]))
-        cells.append(("–" if middle is None else measure.text(middle), " to ".join(ends) or "–"))
+        cells.append(("–" if middle is None else measure.text(middle[0]), " to ".join(ends) or "–"))
     return Level(value, len(done), len(rows), cells)

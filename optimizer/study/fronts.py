@@ -1,7 +1,7 @@
-"""The fronts of a study, laid over each other."""
+"""The fronts of a study, laid over each other, and never more in a chart than can be told apart."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import median
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -11,104 +11,117 @@ from optimizer.model.goals import AIMS
 from optimizer.report.chart import COLOURS, Point, Rule, Series, chart
 from optimizer.search.front import spread
 from optimizer.study.folder import StudyFolder
-from optimizer.study.rows import Row, settings_among, varying
-from optimizer.study.settings import scenario_text, settings_text, value_text
+from optimizer.study.rows import Row, grouped, settings_among, throughput_title, varying
+from optimizer.study.settings import Value, scenario_text, settings_text
 
-_MOST_FRONTS = 36
+_MOST_FRONTS = len(COLOURS)
 _MOST_POINTS = 60
 _MOST_MARKS = 8
 _MOST_TARGETS = 4
+_LONGEST_OVER_MEDIAN = 4
 _AIM_KEYS = [f"goal.{aim}" for aim in AIMS]
 
-Sharing = list[Row]
-"""Scenarios that differ only in what they aim for, and so pick from one front."""
+Fronts = dict[str, list[Row]]
+"""By name, the scenarios that differ only in what they aim for, and so pick from one front."""
 
 
-class Fronts(NamedTuple):
-    title: str
+class Overlay(NamedTuple):
+    model: str
+    """Empty where the chart compares models."""
+    key: str
+    """Empty unless the chart varies one key and holds the others."""
     figure: Markup
-    note: str
+    notes: list[str]
 
 
-def front_charts(folder: StudyFolder, rows: Sequence[Row]) -> Iterator[Fronts]:
-    """A chart for each model; or for all models, where each has just one front."""
-    keys = [key for key in varying(folder) if key not in _AIM_KEYS]
-    charts: dict[str, dict[str, Sharing]] = defaultdict(lambda: defaultdict(list))
-    for row in (row for row in rows if row.status == "done"):
-        file = row.scenario.model
-        if keys:
-            charts[file][settings_text(settings_among(row, keys))].append(row)
-        else:
-            charts[_display_rate(folder, row)[1]][file].append(row)
-    for name, fronts in charts.items():
-        figure, note = _overlay(folder, fronts, keys)
-        yield Fronts(name if keys else "", figure, note)
+def overlays(folder: StudyFolder, rows: Sequence[Row]) -> Iterator[Overlay]:
+    vary = {key: values for key, values in varying(folder).items() if key not in _AIM_KEYS}
+    done = [row for row in rows if row.status == "done"]
+    if not vary:
+        yield from _across_models(folder, done)
+        return
+    for file, own in grouped(done, lambda row: row.scenario.model).items():
+        if len(fronts := _by_settings(own, list(vary))) <= _MOST_FRONTS:
+            yield Overlay(file, "", *_figure(folder, fronts))
+            continue
+        for key in vary:
+            others = [other for other in vary if other != key]
+            slices = _by_settings(own, others)
+            standing = {
+                name: (len(_by_settings(each, [key])), -_remoteness(each[0], vary, others))
+                for name, each in slices.items()
+            }
+            held = max(standing, key=standing.__getitem__)
+            figure, notes = _figure(folder, _by_settings(slices[held], [key]))
+            yield Overlay(file, key, figure, [f"With {held}."] * bool(held) + notes)
+
+
+def _across_models(folder: StudyFolder, done: list[Row]) -> Iterator[Overlay]:
+    for alike in grouped(done, lambda row: _display_rate(folder, row)[1]).values():
+        fronts = list(grouped(alike, lambda row: row.scenario.model).items())
+        for first in range(0, len(fronts), _MOST_FRONTS):
+            yield Overlay("", "", *_figure(folder, dict(fronts[first : first + _MOST_FRONTS])))
+
+
+def _by_settings(rows: list[Row], keys: list[str]) -> Fronts:
+    return grouped(rows, lambda row: settings_text(settings_among(row, keys)))
+
+
+def _remoteness(row: Row, vary: dict[str, list[Value]], held: list[str]) -> float:
+    """How far the held values lie from a factor of 1, or else from the middle of their lists."""
+    distance = 0.0
+    for key in held:
+        values = vary[key]
+        home = values.index({"scale": 1}) if {"scale": 1} in values else (len(values) - 1) / 2
+        distance += abs(values.index(row.scenario.settings[key]) - home)
+    return distance
 
 
 def _display_rate(folder: StudyFolder, row: Row) -> tuple[float, str]:
     return wording.display_rate(folder.models[row.scenario.model]["time_unit"])
 
 
-def _overlay(
-    folder: StudyFolder, fronts: dict[str, Sharing], keys: list[str]
-) -> tuple[Markup, str]:
+def _figure(folder: StudyFolder, fronts: Fronts) -> tuple[Markup, list[str]]:
     names = list(fronts)
-    shown = {names[at]: fronts[names[at]] for at in spread(len(names), _MOST_FRONTS)}
-    note = f"{len(shown)} of {len(names):,} fronts are shown. " * (len(shown) < len(names))
-    crowded = len(shown) > len(COLOURS)
-    groups = {name: name for name in shown}
-    if crowded and keys:
-        key = max(keys, key=lambda key: _influence(shown, key))
-        groups = {name: settings_text(settings_among(shown[name][0], [key])) for name in shown}
-        note += f"Colours follow {key}, which moves the fronts most. Point at a mark for the rest."
-    colours = {
-        group: COLOURS[at % len(COLOURS)] for at, group in enumerate(dict.fromkeys(groups.values()))
-    }
+    shown = [names[at] for at in spread(len(names), _MOST_FRONTS)]
+    notes = [f"{len(shown)} of {len(names):,} fronts are shown."] * (len(shown) < len(names))
+    curves = {name: _longest_front(folder, fronts[name]) for name in shown}
+    # A target just under the ceiling gives a front so long that it would crush the others.
+    ends = [max((point.x for point in curve), default=0) for curve in curves.values()]
+    first_steps = (curve[1].x for curve in curves.values() if len(curve) > 1)
+    edge = max(_LONGEST_OVER_MEDIAN * median(ends), max(first_steps, default=0))
+    if max(ends) > edge:
+        notes.append(f"Designs that cost over {wording.money(edge)} are left out.")
 
-    lines, marks, named = [], [], set()
-    for name, sharing in shown.items():
-        group = groups[name]
-        label = "" if group in named else group
-        named.add(group)
-        lines.append(Series(label, _longest_front(folder, sharing), True, None, colours[group]))
+    lines, marks = [], []
+    for name, colour in zip(shown, COLOURS, strict=False):
+        sharing = [row for row in fronts[name] if row.cost <= edge or max(ends) <= edge]
         chosen = [_mark(folder, sharing[at]) for at in spread(len(sharing), _MOST_MARKS)]
-        marks.append(Series("", chosen, False, "ring" if crowded else "circle", colours[group]))
-    rows = [row for sharing in shown.values() for row in sharing]
-    suffix = _display_rate(folder, rows[0])[1]
-    targets = {
-        wording.number(target): target
-        for row in rows
-        if (target := (row.target or 0) * _display_rate(folder, row)[0])
-    }
-    rules = [Rule(f"Target {text}{suffix}", "y", target) for text, target in targets.items()]
-    figure = chart(
-        lines + marks,
-        x_title="Cost",
-        y_title=throughput_title(suffix),
-        rules=rules if len(rules) <= _MOST_TARGETS else (),
-    )
-    return figure, note
+        lines.append(Series(name, [p for p in curves[name] if p.x <= edge], True, None, colour))
+        marks.append(Series("", chosen, False, "circle", colour))
+    rows = [row for name in shown for row in fronts[name]]
+    title = throughput_title(_display_rate(folder, rows[0])[1])
+    return chart(lines + marks, x_title="Cost", y_title=title, rules=_targets(folder, rows)), notes
 
 
-def throughput_title(suffix: str) -> str:
-    return f"Throughput (parts{suffix})" if suffix else "Throughput"
+def _targets(folder: StudyFolder, rows: list[Row]) -> list[Rule]:
+    rules = {}
+    for row in rows:
+        if row.target is not None:
+            factor, suffix = _display_rate(folder, row)
+            name = f"Target {row.target * factor:g}{suffix}"
+            rules[name] = Rule(name, "y", row.target * factor)
+    return list(rules.values()) if len(rules) <= _MOST_TARGETS else []
 
 
-def _influence(fronts: dict[str, Sharing], key: str) -> tuple[bool, float]:
-    """How far apart a key's values put the fronts. Keys with a colour for each value come first."""
-    heights = defaultdict(list)
-    for first, *_ in fronts.values():
-        heights[value_text(first.scenario.settings[key])].append(first.ceiling)
-    means = [sum(each) / len(each) for each in heights.values()]
-    return 1 < len(heights) <= len(COLOURS), max(means) - min(means)
-
-
-def _longest_front(folder: StudyFolder, sharing: Sharing) -> list[Point]:
+def _longest_front(folder: StudyFolder, sharing: list[Row]) -> list[Point]:
     row = max(sharing, key=lambda row: row.cost)
     run, (factor, _) = folder.result(row.scenario).run, _display_rate(folder, row)
     front = run["front"] if run else []
-    designs = (front[at] for at in spread(len(front), _MOST_POINTS))
-    return [Point(design["cost"], design["throughput"] * factor) for design in designs]
+    # Closer together at the start, where a front bends.
+    steps = range(_MOST_POINTS + 1) if front else ()
+    kept = sorted({round((len(front) - 1) * (step / _MOST_POINTS) ** 2) for step in steps})
+    return [Point(front[at]["cost"], front[at]["throughput"] * factor) for at in kept]
 
 
 def _mark(folder: StudyFolder, row: Row) -> Point:

@@ -41,7 +41,8 @@ class Workers:
             self._closed = True
             for worker in self._living:
                 worker.process.kill()
-            while self._idle:
+        with suppress(IndexError):
+            while True:
                 self._idle.pop().wait()
 
     def _ready_worker(self) -> "_Worker":

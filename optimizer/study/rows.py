@@ -1,7 +1,7 @@
 """What people are shown of each scenario, small enough to hold for a whole study."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from optimizer import wording
@@ -27,7 +27,6 @@ class Row(NamedTuple):
     throughput: float = 0.0
     profit: float | None = None
     target: float | None = None
-    ceiling: float = 0.0
     bottleneck: str = ""
     warned: bool = False
 
@@ -48,6 +47,17 @@ def varying(folder: StudyFolder) -> dict[str, list[Value]]:
 
 def settings_among(row: Row, keys: Iterable[str]) -> dict[str, Value]:
     return {key: row.scenario.settings[key] for key in keys}
+
+
+def grouped(rows: Iterable[Row], name_of: Callable[[Row], str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[name_of(row)].append(row)
+    return groups
+
+
+def throughput_title(suffix: str) -> str:
+    return f"Throughput (parts{suffix})" if suffix else "Throughput"
 
 
 def tally(rows: Sequence[Row]) -> str:
