@@ -19,11 +19,8 @@ from typing import NamedTuple
 PROMISED_SPEED_UP = 1.7
 PROMISED_GROWTH = 1.2
 
-_LINE = {
-    "stations": [
-        {"name": name, "rate": rate} for name, rate in zip("ABC", (1, 1.1, 1), strict=True)
-    ]
-}
+_RATES = {"A": 1, "B": 1.1, "C": 1, "D": 1.2}
+_LINE = {"stations": [{"name": name, "rate": rate} for name, rate in _RATES.items()]}
 # The command, which at its end reports its own peak memory, without that of its workers.
 _COMMAND = """
 import atexit, resource, sys

@@ -25,9 +25,7 @@ def main() -> None:
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
 
     from evaluators import compiled
-    from optimizer.study.compiling import take_turns
 
-    take_turns()
     compiled.log.addHandler(_Forwarder(send))
     compiled.log.setLevel(logging.INFO)
     send(None)
