@@ -1,55 +1,55 @@
-"""A station as one machine of the flow model: steady time, jitter, and stoppages.
+"""A station as one machine of the flow model: a steady time, its jitter, and stoppages.
 
-Times are in units of the line's pace at its ceiling, and for each part that enters the line.
+Times are in units of the line's pace at its ceiling, and count for each part that enters the line.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.decomposition.flow_line.two_machines import STEADY, STOPPAGES, VARIANCE
+from evaluators.decomposition.flow_line.two_machines import STEADY
 from evaluators.network import Distribution, Station
 
-_WIDEST_RATIO = 7
-_FEWEST = 3
-_MOST_DURATIONS = 6
+SHORTEST = 2 / 3
+"""The duration of the stoppages that stand for an exponential cycle time of one pace."""
+
+_LEAST_RATIO, _GREATEST_RATIO, _MOST_STEPS = 2.5, 6.0, 5
 
 
 class Delay(NamedTuple):
-    """Time spent in exponential stoppages. A duration of 0 makes it steady time."""
-
     time: float
-    duration: float
-    variance: float = 0.0
+    duration: float = 0.0
+    """The mean of the exponential stoppages in which the time is spent; 0 for steady time."""
+    jitter: float = 0.0
+    """A variance."""
 
 
-def delays(station: Station, visits: float, pace: float, passing: float = 1.0) -> list[Delay]:
-    """Where a station's time goes, as seen by those that receive the share `passing` of its parts.
+class Machines(NamedTuple):
+    durations: Floats
+    times: Floats
+    """By machine and duration."""
+    jitters: Floats
 
-    Over many parts, m machines in parallel are one machine that is m times as fast and is
-    repaired m times as fast.
+
+def delays(station: Station, reached: float, pace: float, passing: float = 1.0) -> list[Delay]:
+    """Where a station's time goes, as seen by a buffer that gets the share `passing` of its parts.
+
+    Over many parts, m machines in parallel are one that works and is repaired m times as fast.
     """
     cycle = station.cycle_time / station.machines / pace
-    time, variance = visits * cycle, visits * (cycle * station.cv) ** 2
-    # Stoppages with the variance and the skewness of the cycle time.
+    time, variance = reached * cycle, reached * (cycle * station.cv) ** 2
+    # Stoppages of this duration give the cycle time its variance and its skewness.
     duration = _skewness(station) * station.cv * cycle / 3
     varying = variance / (2 * duration) if duration > 0 else 0.0
     steady = time - varying
-    found = [
-        Delay(steady * passing, 0.0, 0.0 if duration > 0 else variance),
-        Delay(varying, duration),
-    ]
-    if passing < 1:
-        gap_variance = time * cycle * (1 - passing) / passing
-        lost = steady * (1 - passing)
-        found.append(
-            Delay(
-                lost, gap_variance / (2 * time * (1 - passing)), gap_variance * (1 - steady / time)
-            )
-        )
+    found = [Delay(steady * passing), Delay(varying, duration, 0.0 if duration > 0 else variance)]
+    if passing < 1:  # The parts that leave are gaps in the stream, in runs of geometric length.
+        gap_duration, leaving = cycle / (2 * passing), 1 - passing
+        found.append(Delay(steady * leaving, gap_duration, 2 * varying * leaving * gap_duration))
     if station.fails:
         repair = station.mttr / station.machines / pace
         found.append(Delay(time * station.mttr / station.mtbf, repair))
@@ -64,34 +64,44 @@ def _skewness(station: Station) -> float:
     return 2 * station.cv
 
 
-def shared_durations(all_delays: Iterable[Delay], shortest: float) -> Floats:
-    """A few durations in geometric steps, onto which all stoppages of a line are spread."""
-    durations = [delay.duration for delay in all_delays if delay.time > 0 and delay.duration > 0]
-    long = [duration for duration in durations if duration > shortest * (1 + 1e-9)]
-    grid = [shortest] if len(long) < len(durations) else []
-    if long:
-        low, high = min(long), max(long)
-        steps = math.ceil(math.log(high / low) / math.log(_WIDEST_RATIO))
-        count = min(max(steps + 1, _FEWEST), _MOST_DURATIONS) if high > low * (1 + 1e-6) else 1
-        grid += np.geomspace(high, low, count)[::-1].tolist()
-    return np.array([0.0] * STOPPAGES + grid)
+def on_shared_durations(machines: Sequence[Sequence[Delay]]) -> Machines:
+    """Spread each delay over the two nearest of a few durations that all machines share."""
+    ladder = _ladder([each.duration for delays in machines for each in delays if each.time > 0])
+    scale = [math.sqrt(duration) for duration in ladder]
+    rows, jitters = [], []
+    for its_delays in machines:
+        row, jitter = [0.0] * len(ladder), sum(each.jitter for each in its_delays)
+        for time, duration, _ in its_delays:
+            if duration <= SHORTEST or time == 0:
+                # This split into stoppages and jitter keeps the variance and the skewness.
+                lower, share = STEADY, (duration / SHORTEST) ** 2
+                jitter += 2 * time * duration * (1 - duration / SHORTEST)
+            else:
+                # A small buffer's loss hardly grows with the duration, and a large one's grows in
+                # proportion. The square root lies between the two.
+                lower = bisect_left(ladder, duration) - 1
+                share = (math.sqrt(duration) - scale[lower]) / (scale[lower + 1] - scale[lower])
+            row[lower] += time * (1 - share)
+            row[lower + 1] += time * share
+        rows.append(row)
+        jitters.append(jitter)
+    times = np.array(rows)
+    used = times.max(axis=0) > 1e-14
+    used[STEADY] = True
+    return Machines(np.array(ladder)[used], np.ascontiguousarray(times[:, used]), np.array(jitters))
 
 
-def machine_row(its_delays: Sequence[Delay], durations: Floats) -> Floats:
-    """Spread each delay over the two nearest durations, keeping its mean and its variance."""
-    row = [0.0] * len(durations)
-    grid = durations.tolist()
-    for time, duration, variance in its_delays:
-        row[VARIANCE] += variance
-        if duration == 0 or time == 0:
-            row[STEADY] += time
-            continue
-        upper = next((at for at in range(STOPPAGES, len(grid)) if grid[at] >= duration), -1)
-        lower = upper - 1
-        share = min((duration - grid[lower]) / (grid[upper] - grid[lower]), 1.0)
-        if upper == STOPPAGES:  # Shorter than all: part of it is jitter, which keeps the skewness.
-            row[VARIANCE] += 2 * time * duration * (1 - share)
-            share *= share
-        row[upper] += time * share
-        row[lower] += time * (1 - share)
-    return np.array(row)
+def _ladder(durations: Sequence[float]) -> list[float]:
+    """0, SHORTEST, and geometric steps up to the longest duration.
+
+    A new step comes into use with no weight, so that answers do not jump as a model changes.
+    """
+    least = 2 * SHORTEST
+    long = [max(duration, least) for duration in durations if duration > SHORTEST] or [least]
+    low, high = min(long), max(long)
+    ratio = min(max(math.sqrt(high / low), _LEAST_RATIO), _GREATEST_RATIO)
+    ratio = max(ratio, (high / low) ** (1 / _MOST_STEPS))
+    steps = [high]
+    while steps[-1] > low * (1 + 1e-13):
+        steps.append(max(steps[-1] / ratio, min(least, steps[-1] / 1.3)))
+    return [0.0, SHORTEST, *reversed(steps)]

@@ -1,16 +1,17 @@
 """Two machines and the buffer between them, solved exactly as a flow.
 
-A machine is a row of numbers for each part: its steady time, the variance of a Brownian jitter on
-that time, and the time it stands still in exponential stoppages of each of a few mean durations.
+A machine is a row of times for each part: first its steady time, then the time that it stands
+still in exponential stoppages of each of a few mean durations R. Its steady time has a Brownian
+jitter. Rows of starved and blocked time have the same layout: slowing down has the duration 0.
 
-Counted in parts made and not in time, the lead of one machine over the other is a Lévy process
-between two barriers, and what the barriers push back is the starved and the blocked time. With
-κ(θ) the cumulant generating function of a machine's time for each part, each root θ of
-κ_up(θ) + κ_down(−θ) = 0 gives a martingale, and so one linear equation:
+Counted in parts made, the lead of one machine over the other is a Lévy process between two
+barriers, and what the barriers push back is the starved and the blocked time. With κ the cumulant
+generating function of a machine's time for each part, each root θ of κ_up(θ) + κ_down(−θ) = 0
+gives a martingale, and so one linear equation:
 
-    exp(θ K) Σ starved_k / (1 − θ R_k) = Σ blocked_k / (1 + θ R_k)
+    exp(θ span) Σ starved / (1 − θ R) = Σ blocked / (1 + θ R),   span = places κ_up(θ) / θ + slack
 
-R_k is a duration, 0 for mere slowing down, and θ K = places κ_up(θ) + θ slack.
+The last equation says that both machines take the same time for a part, losses included.
 """
 
 import math
@@ -22,126 +23,116 @@ from evaluators.arrays import Floats
 from evaluators.compiled import hot_subkernel
 from evaluators.decomposition.flow_line.roots import root_in_gap
 
-# Positions in a machine's row. Rows of starved and blocked times have the same layout.
-VARIANCE, STEADY, STOPPAGES = 0, 1, 2
+STEADY = 0
 
 # These keep the roots finite and apart from the poles.
 _LEAST_VARIANCE = 1e-26
-_LEAST_STOPPAGE = 1e-13
+_LEAST_STOPPAGE = 1e-14
 
 
-class Scratch(NamedTuple):
+class Pair(NamedTuple):
+    """The two machines, and room to solve them in."""
+
+    durations: Floats
+    """Ascending, from 0 at STEADY."""
+    upstream: Floats
+    downstream: Floats
+    slack: Floats
+    """Time that the buffer gives beyond its places, against stoppages of each duration or more."""
     poles: Floats
     weights: Floats
     equations: Floats
 
 
-def scratch(durations: int) -> Scratch:
-    poles = 2 * durations
-    return Scratch(np.zeros(poles), np.zeros(poles), np.zeros((poles + 2, poles + 3)))
-
-
-@hot_subkernel
-def mean_time(row: Floats) -> float:
-    total = 0.0
-    for index in range(STEADY, len(row)):
-        total += row[index]
-    return total
+def empty_pair(durations: Floats) -> Pair:
+    kinds = len(durations)
+    poles = np.concatenate([-1 / durations[1:], 1 / durations[:0:-1]])
+    upstream, downstream, slack = np.zeros((3, kinds))
+    equations = np.zeros((2 * kinds, 2 * kinds + 1))
+    return Pair(durations, upstream, downstream, slack, poles, np.zeros_like(poles), equations)
 
 
 @hot_subkernel
 def solve_pair(
-    upstream: Floats,
-    downstream: Floats,
-    durations: Floats,
-    places: float,
-    slack: float,
-    starved: Floats,
-    blocked: Floats,
-    work: Scratch,
+    pair: Pair, up_jitter: float, down_jitter: float, places: float, losses: Floats
 ) -> tuple[float, float]:
-    """Fill in the times lost for each part. `durations` ascend, and begin with 0 at STEADY.
+    """Fill `losses` with the row of blocked times and then the row of starved times.
 
-    Returns the mean places taken and free, with the time `slack` counted as places.
+    Returns the main root, the one nearest 0, and its span. It is positive if the buffer fills.
     """
-    poles, weights, equations = work
-    modes = len(poles) // 2
-    for mode in range(modes):
-        rate = 1 / durations[STOPPAGES + mode]
-        below, above = mode, 2 * modes - 1 - mode
-        poles[below], poles[above] = -rate, rate
-        weights[below] = (downstream[STOPPAGES + mode] + _LEAST_STOPPAGE) * rate
-        weights[above] = (upstream[STOPPAGES + mode] + _LEAST_STOPPAGE) * rate
-    steady_gap = upstream[STEADY] - downstream[STEADY]
-    diffusion = (upstream[VARIANCE] + downstream[VARIANCE]) / 2 + _LEAST_VARIANCE
-    up_time, down_time = mean_time(upstream), mean_time(downstream)
-
-    kinds = modes + 1
-    main_root = main_span = 0.0
-    for gap in range(2 * modes + 1):
-        root = root_in_gap(steady_gap, diffusion, poles, weights, gap)
-        span = slack + places * _time_of_place(
-            downstream if root > 0 else upstream, durations, root
-        )
-        span = max(span, 0.0)
-        decay = math.exp(-abs(root) * span)
-        rare, common = (0, kinds) if root > 0 else (kinds, 0)
-        size = abs(root)
-        if gap == modes:
-            main_root, main_span = root, span
-            # Less the balance of mean times, and over the root, so that it holds at a root of 0.
-            reach = -math.expm1(-size * span) / size if size > 0 else span
-            spread = diffusion
-            rare_cause, common_cause = (
-                (upstream, downstream) if root > 0 else (downstream, upstream)
-            )
-            for kind in range(kinds):
-                duration = durations[STEADY + kind]
-                toward, away = duration / (1 - size * duration), duration / (1 + size * duration)
-                equations[gap, rare + kind] = reach + toward
-                equations[gap, common + kind] = decay * away
-                spread += (rare_cause[STEADY + kind] + _LEAST_STOPPAGE) * toward
-                spread += (common_cause[STEADY + kind] + _LEAST_STOPPAGE) * away
-            equations[gap, 2 * kinds] = decay * spread
-        else:
-            for kind in range(kinds):
-                duration = durations[STEADY + kind]
-                equations[gap, rare + kind] = 1 / (1 - size * duration)
-                equations[gap, common + kind] = -decay / (1 + size * duration)
-            equations[gap, 2 * kinds] = 0.0
-    balance = 2 * kinds - 1
+    durations, upstream, downstream, slack, poles, weights, equations = pair
+    kinds = len(durations)
+    balance, known = 2 * kinds - 1, 2 * kinds
+    equations[balance, known] = 0.0
     for kind in range(kinds):
         equations[balance, kind], equations[balance, kinds + kind] = 1.0, -1.0
-    equations[balance, 2 * kinds] = up_time - down_time
+        equations[balance, known] += downstream[kind] - upstream[kind]
+        if kind != STEADY:
+            weights[kind - 1] = (downstream[kind] + _LEAST_STOPPAGE) / durations[kind]
+            weights[-kind] = (upstream[kind] + _LEAST_STOPPAGE) / durations[kind]
+    diffusion = (up_jitter + down_jitter) / 2 + _LEAST_VARIANCE
+
+    main_root = main_span = 0.0
+    for gap in range(balance):
+        root = root_in_gap(upstream[STEADY] - downstream[STEADY], diffusion, poles, weights, gap)
+        # Each equation is scaled from the barrier at which its exponential is largest.
+        size, fills = abs(root), root > 0
+        near, far = (0, kinds) if fills else (kinds, 0)
+        near_cause, far_cause = (downstream, upstream) if fills else (upstream, downstream)
+        steady, jitter = near_cause[STEADY], down_jitter if fills else up_jitter
+        # The jitter's term is in a form that stays positive, as the times of real parts do.
+        span = slack[STEADY] + places * steady * steady / (steady + size * jitter / 2 + 1e-300)
+        for kind in range(1, kinds):
+            span += (slack[kind] + places * near_cause[kind]) / (1 + size * durations[kind])
+        decay = math.exp(-size * span)
+
+        if gap != kinds - 1:
+            equations[gap, known] = 0.0
+            for kind in range(kinds):
+                equations[gap, far + kind] = 1 / (1 - size * durations[kind])
+                equations[gap, near + kind] = -decay / (1 + size * durations[kind])
+            continue
+        # Less the balance and divided by the root, this equation holds at a root of 0 too.
+        main_root, main_span = root, span
+        reach = -math.expm1(-size * span) / size if size > 0 else span
+        equations[gap, known] = decay * diffusion
+        for kind in range(kinds):
+            toward = durations[kind] / (1 - size * durations[kind])
+            away = decay * durations[kind] / (1 + size * durations[kind])
+            equations[gap, far + kind], equations[gap, near + kind] = reach + toward, away
+            equations[gap, known] += (far_cause[kind] + _LEAST_STOPPAGE) * toward * decay
+            equations[gap, known] += (near_cause[kind] + _LEAST_STOPPAGE) * away
 
     _eliminate(equations)
-    for kind in range(kinds):
-        starved[STEADY + kind] = max(equations[kind, 2 * kinds], 0.0)
-        blocked[STEADY + kind] = max(equations[kinds + kind, 2 * kinds], 0.0)
-
-    pace = max(up_time, down_time)
-    room = max(places + slack / pace, 0.0)
-    if main_root > 0:
-        free = _mean_distance(
-            upstream, downstream, starved, blocked, durations, diffusion, main_root, main_span
-        )
-        free = min(free / pace, room)
-        return room - free, free
-    taken = _mean_distance(
-        downstream, upstream, blocked, starved, durations, diffusion, -main_root, main_span
-    )
-    taken = min(taken / pace, room)
-    return taken, room - taken
+    for unknown in range(known):
+        losses[unknown] = max(equations[unknown, known], 0.0)
+    return main_root, main_span
 
 
 @hot_subkernel
-def _time_of_place(machine: Floats, durations: Floats, root: float) -> float:
-    """−κ(−|θ|) / |θ|, with the jitter's term in a form that stays positive."""
-    size, steady = abs(root), machine[STEADY]
-    time = steady * steady / (steady + size * machine[VARIANCE] / 2 + 1e-300)
-    for index in range(STOPPAGES, len(machine)):
-        time += machine[index] / (1 + size * durations[index])
-    return float(time)
+def mean_distance(pair: Pair, jitter: float, losses: Floats, root: float, span: float) -> float:
+    """The mean time between the solved process and the barrier that it drifts to.
+
+    This is the balance of its second moment, or of its third where there is no drift.
+    """
+    kinds = len(pair.durations)
+    near, far, side = (0, kinds, 1.0) if root > 0 else (kinds, 0, -1.0)
+    spread, drift, pushed, pushed_moment = jitter / 2, 0.0, 0.0, 0.0
+    for kind in range(kinds):
+        duration, near_loss, far_loss = (
+            pair.durations[kind],
+            losses[near + kind],
+            losses[far + kind],
+        )
+        excess = side * (pair.downstream[kind] - pair.upstream[kind])
+        spread += (pair.upstream[kind] + pair.downstream[kind]) * duration
+        drift += excess
+        pushed += far_loss * (span + duration) + near_loss * duration
+        pushed_moment += far_loss * span * (span / 2 + duration)
+        pushed_moment += (far_loss - near_loss + excess) * duration * duration
+    if abs(root) * (span + pair.durations[-1]) > 1e-4 and drift > 1e-12:
+        return max((spread - pushed) / drift, 0.0)
+    return max(pushed_moment / spread, 0.0) if spread > 0 else span / 2
 
 
 @hot_subkernel
@@ -172,42 +163,3 @@ def _eliminate(equations: Floats) -> None:
     for pivot in range(size - 1, 0, -1):
         for row in range(pivot):
             equations[row, size] -= equations[row, pivot] * equations[pivot, size]
-
-
-@hot_subkernel
-def _mean_distance(
-    faster: Floats,
-    slower: Floats,
-    rare_loss: Floats,
-    common_loss: Floats,
-    durations: Floats,
-    diffusion: float,
-    root: float,
-    span: float,
-) -> float:
-    """The mean time between the process and the barrier that it drifts to.
-
-    Its moment generating function is a ratio whose two sides vanish at the main root. That root is
-    divided out of both before they are differentiated at 0, so a root of 0 is no special case.
-    """
-    exponent = root * span
-    decay = math.exp(-exponent)
-    # The weight and first moment of a density exp(−root x) on the span.
-    if exponent < 1e-4:
-        weight, moment = span * (1 - exponent / 2), span * span * (0.5 - exponent / 3)
-    else:
-        weight = -math.expm1(-exponent) / root
-        moment = (weight - span * decay) / root
-    spread, skew, total, first = diffusion, 0.0, 0.0, 0.0
-    rare_total = rare_first = 0.0
-    for index in range(STEADY, len(durations)):
-        duration = durations[index]
-        toward, away = duration / (1 - root * duration), duration / (1 + root * duration)
-        spread += faster[index] * toward + slower[index] * away
-        skew += (faster[index] * toward - slower[index] * away) * duration
-        common = common_loss[index]
-        total += common * away + common * (1 - root * away) * weight
-        first += common * (1 - root * away) * moment - common * away * duration
-        rare_total += rare_loss[index] * toward
-        rare_first += rare_loss[index] * toward * (span + duration)
-    return max((first + rare_first) / (total + rare_total + 1e-300) - skew / spread, 0.0)
