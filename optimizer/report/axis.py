@@ -17,6 +17,10 @@ class Axis:
     def percent(self, value: float) -> float:
         return round(100 * (value - self.low) / (self.high - self.low), 2)
 
+    def percent_down(self, value: float) -> float:
+        """From the top, as SVG counts."""
+        return round(100 - self.percent(value), 2)
+
 
 def axis_for(values: Sequence[float]) -> Axis:
     """Covers the values with a small margin. Whole values get whole ticks."""

@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 
 from markupsafe import Markup
 
-from optimizer.report.axis import axis_for, named_axis
+from optimizer.report import labels
+from optimizer.report.axis import Axis, axis_for, named_axis
 from optimizer.report.page import render
 
 Marker = Literal["dot", "circle", "ring", "square", "diamond", "triangle"]
@@ -17,6 +18,8 @@ Marker = Literal["dot", "circle", "ring", "square", "diamond", "triangle"]
 # Of Okabe and Ito's palette, darkened where thin lines need it: apart for colour-blind readers.
 COLOURS = ("#0b6aa8", "#d55e00", "#00875f", "#b5568c", "#b98300", "#3f9fd6", "#4b5563")
 _MARKERS: tuple[Marker, ...] = ("circle", "square", "diamond", "triangle", "ring")
+# A rule this many times the data's range away would squeeze the data flat.
+_FARTHEST_RULE = 4
 
 
 class Point(NamedTuple):
@@ -26,6 +29,10 @@ class Point(NamedTuple):
     """Of y, drawn as a whisker."""
     tip: str = ""
     """Shown on hover."""
+    label: str = ""
+    """Written beside the point."""
+    key: int | None = None
+    """Becomes `data-key`, by which a script can find the point."""
 
 
 class Series(NamedTuple):
@@ -36,10 +43,11 @@ class Series(NamedTuple):
     marker: Marker | Literal["auto"] | None = "auto"
     colour: str | None = None
     """By default the colour, like the marker, follows from the place in the list."""
+    dashed: bool = False
 
 
 class Rule(NamedTuple):
-    """A dashed line across the chart, at this value of this axis."""
+    """A labelled, dashed line across the chart, at this value of this axis."""
 
     name: str
     axis: Literal["x", "y"]
@@ -57,9 +65,14 @@ def chart(
 ) -> Markup:
     """A `<figure>` with its legend. With `x_names`, each point's x is an index into them."""
     points = [point for each in series for point in each.points]
-    xs = [point.x for point in points] + [rule.value for rule in rules if rule.axis == "x"]
-    ys = [y for point in points for y in (point.y, *(point.interval or ()))]
-    ys += [rule.value for rule in rules if rule.axis == "y"]
+    values = {
+        "x": [point.x for point in points],
+        "y": [y for point in points for y in (point.y, *(point.interval or ()))],
+    }
+    near = [rule for rule in rules if _is_near(rule.value, values[rule.axis])]
+    for rule in near:
+        values[rule.axis].append(rule.value)
+    x, y = named_axis(x_names) if x_names else axis_for(values["x"]), axis_for(values["y"])
     styled = [
         each._replace(
             colour=each.colour or COLOURS[at % len(COLOURS)],
@@ -68,7 +81,46 @@ def chart(
         for at, each in enumerate(series)
         if each.points
     ]
-    x, y = named_axis(x_names) if x_names else axis_for(xs), axis_for(ys)
     return Markup(
-        render("chart.html", series=styled, rules=rules, x=x, y=y, x_title=x_title, y_title=y_title)
+        render(
+            "chart.html",
+            series=styled,
+            rules=near,
+            far_rules=[rule for rule in rules if rule not in near],
+            labels=_labels(styled, near, x, y),
+            x=x,
+            y=y,
+            x_title=x_title,
+            y_title=y_title,
+        )
     )
+
+
+def _is_near(value: float, data: Sequence[float]) -> bool:
+    least, most = min(data, default=value), max(data, default=value)
+    reach = _FARTHEST_RULE * (most - least)
+    return not reach or least - reach <= value <= most + reach
+
+
+def _labels(
+    series: Sequence[Series], rules: Sequence[Rule], x: Axis, y: Axis
+) -> list[labels.Label]:
+    choices, ink = [], []
+    for each in series:
+        positions = [(x.percent(point.x), y.percent_down(point.y)) for point in each.points]
+        ink += labels.trace(positions) if each.line else []
+        for point, (left, top) in zip(each.points, positions, strict=True):
+            if each.marker not in (None, "dot"):
+                ink += [(left + dx, top + dy) for dx in (-1, 1) for dy in (-2, 0, 2)]
+            if point.label:
+                choices.append(labels.around_point(point.label, str(each.colour), left, top))
+    for rule in rules:
+        if rule.axis == "x":
+            left = x.percent(rule.value)
+            ink += labels.trace([(left, 0), (left, 100)])
+            choices.append(labels.along_upright(rule.name, rule.colour, left))
+        else:
+            top = y.percent_down(rule.value)
+            ink += labels.trace([(0, top), (100, top)])
+            choices.append(labels.along_level(rule.name, rule.colour, top))
+    return labels.place(choices, ink)

@@ -1,0 +1,71 @@
+"""The report's own ways to write a figure, on top of `optimizer.wording`."""
+
+from optimizer import wording
+from optimizer.run import Validation
+
+MISSING = "–"
+_UNIT_NAMES = {"min": "minute", "h": "hour", "d": "day"}
+_SMALLER_UNITS = {"d": (24, "h"), "h": (60, "min"), "min": (60, "s")}
+
+
+def rate_unit(time_unit: str | None) -> str:
+    shown = wording.display_rate(time_unit)[1].removeprefix("/")
+    return f"parts per {_UNIT_NAMES.get(shown, 'time unit')}"
+
+
+def basis(method: str) -> str:
+    """What a figure rests on, in one word."""
+    return {"exact": "exact", "simulation": "simulated"}.get(method, "approximate")
+
+
+def throughput(figures: Validation, time_unit: str | None) -> str:
+    return wording.rate(figures.throughput, time_unit, _digits(figures))
+
+
+def interval(figures: Validation, time_unit: str | None) -> str:
+    if figures.interval is None:
+        return basis(figures.method)
+    factor, _ = wording.display_rate(time_unit)
+    return " to ".join(wording.number(end * factor, _digits(figures)) for end in figures.interval)
+
+
+def _digits(figures: Validation) -> int:
+    low, high = figures.interval or (0.0, figures.throughput)
+    return 5 if high - low < 0.002 * figures.throughput else 4
+
+
+def amount(value: float | None, unit: str | None = None) -> str:
+    return MISSING if value is None else wording.duration(value, unit)
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return MISSING if share is None else f"{100 * share:,.{decimals}f}%"
+
+
+def share(value: float) -> str:
+    """Of a routing, with no more digits than it has."""
+    return f"{100 * value:.4g}%"
+
+
+def signed(value: float, magnitude: str) -> str:
+    """`magnitude` is the value written without its sign. What rounds to zero gets none."""
+    if not any(digit in magnitude for digit in "123456789"):
+        return magnitude
+    return ("+" if value > 0 else "−") + magnitude
+
+
+def signed_percent(change: float | None, decimals: int = 2) -> str:
+    return MISSING if change is None else signed(change, percent(abs(change), decimals))
+
+
+def growth(before: float | None, after: float | None) -> float | None:
+    return after / before - 1 if before and after is not None else None
+
+
+def given(value: float, unit: str | None = None) -> str:
+    """A number of the model, without needless zeros, and with 1 min in place of 0.01667 h."""
+    while value < 1 and unit in _SMALLER_UNITS:
+        factor, unit = _SMALLER_UNITS[unit]
+        value *= factor
+    digits = wording.number(value) if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{digits} {unit}" if unit else digits

@@ -1,0 +1,47 @@
+"""`report.html`: gathers what its five sections show."""
+
+from collections.abc import Sequence
+
+from optimizer.model import Model
+from optimizer.report import answer, designs, formats, shapes, trust
+from optimizer.report.buffers import Buffer
+from optimizer.report.drawing import panels_of
+from optimizer.report.front import front
+from optimizer.report.page import render
+from optimizer.run import Run
+
+# With more stations, an overview stands first and the full list is folded away.
+_MOST_IN_FULL = 40
+_BEST_BUYS = 10
+
+
+def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
+    names = [station.name for station in model.network.stations]
+    bottleneck, panels = names.index(run.bottleneck), panels_of(model)
+    by_worth = sorted((each for each in buffers if each.one_more), key=lambda e: -(e.one_more or 0))
+    changes = [abs(change or 0) for each in buffers for change in (each.one_less, each.one_more)]
+    return render(
+        "run.html",
+        run=run,
+        model=model,
+        network=model.network,
+        figures=designs.best_figures(run, run.recommended),
+        buffers=buffers,
+        best_buys=by_worth[:_BEST_BUYS],
+        largest_change=max(changes, default=0.0),
+        front=front(run, model),
+        panels=panels,
+        bottleneck=bottleneck,
+        bottleneck_panel=next(
+            at
+            for at, panel in enumerate(panels)
+            if any(node.kind == "station" and node.station == bottleneck for node in panel.nodes)
+        ),
+        long=len(names) > _MOST_IN_FULL,
+        warnings=trust.warnings(run),
+        answer=answer,
+        designs=designs,
+        formats=formats,
+        shapes=shapes,
+        trust=trust,
+    )

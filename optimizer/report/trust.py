@@ -1,0 +1,91 @@
+"""How the answer was reached and what it assumes, in words."""
+
+from evaluators.network import Network, Station
+from optimizer import wording
+from optimizer.model import Model
+from optimizer.report import formats
+from optimizer.report.designs import best_figures, estimate_method
+from optimizer.run import Run
+
+
+def method_name(method: str) -> str:
+    names = {"exact": "the exact Markov chain", "simulation": "simulation"}
+    return names.get(method, f"the approximation “{method}”")
+
+
+def warnings(run: Run) -> list[str]:
+    """The run's own, and its flags where no warning tells of them."""
+    found = list(run.warnings)
+    if run.recommended.can_deadlock and not any("deadlock" in each for each in found):
+        found.append("The recommended design can deadlock: parts can block each other in a loop.")
+    if not best_figures(run, run.recommended).converged and not any(
+        "simulation" in each.lower() for each in found
+    ):
+        found.append("The simulation of the recommended design ended before it had settled.")
+    return found
+
+
+def methods(run: Run) -> list[tuple[str, str]]:
+    best, figures = run.recommended, best_figures(run, run.recommended)
+    estimates = f"By {method_name(run.method)}, since {run.method_reason}."
+    if run.front_method != run.method:
+        estimates += f" The front was then measured by {method_name(run.front_method)}."
+    validation = f"By {method_name(figures.method)}"
+    if figures.method == "simulation":
+        validation += ", on random numbers that the search never saw"
+    validation += "."
+    if estimate_method(run, best) != "exact" or figures.method != "exact":
+        estimate = wording.rate(best.throughput, run.time_unit)
+        off_by = wording.off_by(best.throughput, figures.throughput)
+        validation += f" The estimate for the recommended design, {estimate}, is {off_by}."
+    standing = "The best design found. It is not proven best."
+    if run.proven_on == "exact":
+        standing = f"Proven best, on {method_name(run.proven_on)}."
+    elif run.proven_on:
+        standing = f"The best of all designs by {method_name(run.proven_on)}, but only by that."
+    return [
+        ("Estimates", estimates),
+        ("Search", f"{run.search.capitalize()}, since {run.search_reason}."),
+        ("Refinement", f"Designs near the answer were compared by {method_name(run.refined_on)}."),
+        ("Validation", validation),
+        ("Standing", standing),
+    ]
+
+
+def assumptions(run: Run, network: Network) -> list[str]:
+    """The defaults that were taken, and then the model's rules that bear on this network."""
+    rules = [
+        "All figures are long-run averages, with no shifts, breaks or start-up.",
+        "A buffer’s size counts waiting places only. WIP counts the parts on machines too.",
+        "A machine starts only when it can hold a free place at the next station."
+        if network.before_service
+        else "A finished part that finds no room stays on its machine and blocks it.",
+    ]
+    if any(station.fails for station in network.stations):
+        rules.append(
+            "A machine fails only while it works. Times to failure and to repair are exponential."
+        )
+    if network.is_source.any():
+        rules.append("A station that nothing feeds never runs out of parts.")
+    if any(station.arrival_rates for station in network.stations):
+        rules.append("Parts arrive at random, and are lost while their station is full.")
+    rules.append(
+        f"Throughput is the rate at which {network.stations[0].name} finishes parts."
+        if network.closed
+        else "Throughput counts good parts only."
+    )
+    return [*run.assumptions, *rules]
+
+
+def cycle(model: Model, station: Station) -> str:
+    """Such as "2 × 175 s". With a table of rates, the shortest time."""
+    time = f"{'≥ ' * bool(station.rate_table)}{formats.given(station.cycle_time, model.time_unit)}"
+    return f"{station.machines:,} × {time}" if station.machines > 1 else time
+
+
+def routing(network: Network, station: Station) -> str:
+    shares = [(network.stations[route.station].name, route.share) for route in station.routes]
+    shares += [("exit", station.exit_share), ("scrap", station.scrap_share)]
+    return "; ".join(
+        name if share == 1 else f"{name} {formats.share(share)}" for name, share in shares if share
+    )
