@@ -13,10 +13,11 @@ from optimizer import wording
 from optimizer.cli import terminal
 from optimizer.cli.running import SCENARIOS_FAILED
 from optimizer.cli.study_progress import StudyProgress
+from optimizer.report import REPORT_NAME
 from optimizer.storage import new_folder_name
 from optimizer.study.cluster import ClusterPool
 from optimizer.study.definition import Study, load_study
-from optimizer.study.drawing import REPORT_NAME, SUMMARY_NAME
+from optimizer.study.drawing import SUMMARY_NAME
 from optimizer.study.folder import StudyFolder
 from optimizer.study.local import LocalPool
 from optimizer.study.rows import STATUS_WORDS, Row, row_of, tally, varying

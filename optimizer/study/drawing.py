@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from optimizer.files import write_file
+from optimizer.report import REPORT_NAME
 from optimizer.study.folder import StudyFolder
+from optimizer.study.report import report_html
+from optimizer.study.summary import summary_csv
 
 SUMMARY_NAME = "summary.csv"
-REPORT_NAME = "report.html"
 
 
 def redraw_study(folder: Path) -> Path:
@@ -16,8 +18,5 @@ def redraw_study(folder: Path) -> Path:
 
 
 def draw(folder: StudyFolder) -> None:
-    from optimizer.study.report import report_html
-    from optimizer.study.summary import summary_csv
-
     write_file(folder.path / SUMMARY_NAME, summary_csv(folder))
     write_file(folder.path / REPORT_NAME, report_html(folder))
