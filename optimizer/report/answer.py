@@ -11,6 +11,8 @@ from optimizer.report.chart import COLOURS, Point, Series, chart
 from optimizer.report.designs import best_figures, same_design
 from optimizer.run import Allocation, Run
 
+_ROUNDING = 1e-6
+
 
 class Row(NamedTuple):
     label: str
@@ -26,6 +28,8 @@ def sentence(run: Run) -> str:
         what += f" and {wording.plural(best.population, 'pallet')}"
     unchanged = same_design(best, run.baseline)
     action = f"Keep today’s {what}" if unchanged else f"Use {what}"
+    if missed := missed_goal(run):
+        action = f"The best design found {missed}. It uses {what}"
     factor, _ = wording.display_rate(run.time_unit)
     output = f"{wording.number(figures.throughput * factor)} {formats.rate_unit(run.time_unit)}"
     about = "" if figures.method == "exact" else "about "
@@ -34,6 +38,24 @@ def sentence(run: Run) -> str:
         cost += f" (today {cost_today})"
     said = f"{action}, at a cost of {cost}, to make {about}{output}"
     return f"{said}." if unchanged else f"{said}{_against_today(run)}."
+
+
+def missed_goal(run: Run) -> str | None:
+    """What validation holds against the design, as after a run that its time limit cut short."""
+    goal, figures = run.goal, best_figures(run, run.recommended)
+    if goal.target is not None:
+        low, high = figures.interval or (figures.throughput, figures.throughput)
+        if high < goal.target * (1 - _ROUNDING):
+            return "misses the target"
+        if low < goal.target * (1 - _ROUNDING):
+            return "may miss the target"
+    for what, value, limit in (
+        ("WIP", figures.wip, goal.max_wip),
+        ("lead time", figures.lead_time, goal.max_lead_time),
+    ):
+        if value and limit is not None and value > limit * (1 + _ROUNDING):
+            return f"exceeds the limit on {what}"
+    return None
 
 
 def _against_today(run: Run) -> str:
@@ -55,7 +77,7 @@ def intervals_overlap(run: Run) -> bool:
         return False
     both = [best_figures(run, each) for each in (run.baseline, run.recommended)]
     lows, highs = zip(*(each.interval or (each.throughput,) * 2 for each in both), strict=True)
-    return max(lows) < min(highs)
+    return bool(max(lows) < min(highs))
 
 
 def comparison(run: Run) -> list[Row]:
@@ -109,4 +131,5 @@ def profile(run: Run) -> Markup:
         ],
         x_title="Buffer, counted in the model’s order",
         y_title="Places",
+        y_from_zero=True,
     )

@@ -28,7 +28,7 @@ def axis_for(values: Sequence[float]) -> Axis:
     whole = all(value == round(value) for value in values)
     if most - least <= 1e-9 * abs(most):
         reach = max(abs(most) * 0.05, whole)
-        least, most = least - reach, most + reach
+        least, most = least - reach * (least != 0), most + reach
     low, high = least - _MARGIN * (most - least), most + _MARGIN * (most - least)
     smallest_step = max((high - low) / _MOST_STEPS, whole)
     decade = 10.0 ** math.floor(math.log10(smallest_step))

@@ -62,6 +62,7 @@ def chart(
     y_title: str,
     rules: Sequence[Rule] = (),
     x_names: Sequence[str] = (),
+    y_from_zero: bool = False,
 ) -> Markup:
     """A `<figure>` with its legend. With `x_names`, each point's x is an index into them."""
     points = [point for each in series for point in each.points]
@@ -69,6 +70,8 @@ def chart(
         "x": [point.x for point in points],
         "y": [y for point in points for y in (point.y, *(point.interval or ()))],
     }
+    if y_from_zero:
+        values["y"].append(0)
     near = [rule for rule in rules if _is_near(rule.value, values[rule.axis])]
     for rule in near:
         values[rule.axis].append(rule.value)

@@ -19,7 +19,7 @@ _SOURCE_INDENT = 40
 _ABOVE = {"station": 50, "in": 18, "out": 18, "waypoint": 16}
 _BELOW = {"station": 36, "in": 30, "out": 18, "waypoint": 8}
 _NOTE_HEIGHT, _TRACK_HEIGHT = 14, 20
-_STRAIGHT_GAP, _LOOP_GAP, _SHARE_GAP, _BEND_GAP = 6, 16, 44, 62
+_STRAIGHT_GAP, _LOOP_GAP, _SHARE_GAP, _BEND_GAP = 6, 16, 40, 62
 _MOST_NOTES = 4
 
 

@@ -19,17 +19,18 @@ def basis(method: str) -> str:
 
 
 def throughput(figures: Validation, time_unit: str | None) -> str:
-    return wording.rate(figures.throughput, time_unit, _digits(figures))
+    return wording.rate(figures.throughput, time_unit, digits_of(figures))
 
 
 def interval(figures: Validation, time_unit: str | None) -> str:
     if figures.interval is None:
         return basis(figures.method)
     factor, _ = wording.display_rate(time_unit)
-    return " to ".join(wording.number(end * factor, _digits(figures)) for end in figures.interval)
+    return " to ".join(wording.number(end * factor, digits_of(figures)) for end in figures.interval)
 
 
-def _digits(figures: Validation) -> int:
+def digits_of(figures: Validation) -> int:
+    """One more where four would not tell the ends of the interval apart."""
     low, high = figures.interval or (0.0, figures.throughput)
     return 5 if high - low < 0.002 * figures.throughput else 4
 

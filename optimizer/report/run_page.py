@@ -12,13 +12,12 @@ from optimizer.run import Run
 
 # With more stations, an overview stands first and the full list is folded away.
 _MOST_IN_FULL = 40
-_BEST_BUYS = 10
+_NOTABLE_BUFFERS = 10
 
 
 def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
     names = [station.name for station in model.network.stations]
     bottleneck, panels = names.index(run.bottleneck), panels_of(model)
-    by_worth = sorted((each for each in buffers if each.one_more), key=lambda e: -(e.one_more or 0))
     changes = [abs(change or 0) for each in buffers for change in (each.one_less, each.one_more)]
     return render(
         "run.html",
@@ -27,7 +26,7 @@ def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
         network=model.network,
         figures=designs.best_figures(run, run.recommended),
         buffers=buffers,
-        best_buys=by_worth[:_BEST_BUYS],
+        notable=sorted(buffers, key=_notability, reverse=True)[:_NOTABLE_BUFFERS],
         largest_change=max(changes, default=0.0),
         front=front(run, model),
         panels=panels,
@@ -45,3 +44,9 @@ def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
         shapes=shapes,
         trust=trust,
     )
+
+
+def _notability(buffer: Buffer) -> tuple[float, float]:
+    """By the worth of one more place, and where that is unknown by the time spent full."""
+    full = buffer.occupancy.full if buffer.occupancy and buffer.size else None
+    return buffer.one_more or 0.0, full or 0.0

@@ -119,7 +119,8 @@ def _stations(run: Run) -> Sheet:
 def _designs(run: Run, table: tables.Table, with_sizes: bool) -> Sheet:
     """Without the columns that are empty throughout."""
     factor, _ = wording.display_rate(run.time_unit)
-    header, columns, number_formats = [], [], {}
+    columns: list[list[Cell]] = []
+    header, number_formats = [], {}
     for column in table.columns:
         cells = [column.read(each) for each in table.designs] if column.title or with_sizes else []
         if all(cell is None for cell in cells):

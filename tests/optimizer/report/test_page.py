@@ -1,0 +1,164 @@
+"""What report.html says, for every kind of run."""
+
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from optimizer.model import Goal
+from optimizer.report import report_files
+from optimizer.run import Validation
+from tests.cases import ROOT, model_of
+from tests.optimizer.report.made_up import (
+    AWKWARD_NAMES,
+    Page,
+    design,
+    line,
+    named_line,
+    network_with_loops,
+    ring,
+    run_of,
+)
+
+
+def html_of(model, **changes):
+    return report_files(run_of(model, **changes).to_dict(), model)["report.html"]
+
+
+def sections(model, **changes):
+    return Page(html_of(model, **changes)).sections
+
+
+def test_the_five_sections_give_the_validated_answer():
+    said = sections(line())
+    assert list(said) == ["answer", "front", "drawing", "time", "trust"]
+    assert (
+        "Use 6 buffer places, at a cost of 60 (today 20), to make about 52.00 parts per hour: "
+        "4.0% more than today."
+    ) in said["answer"]
+    assert "50.00/h 52.00/h +4.00% 95 % interval 49.90 to 50.10 51.90 to 52.10" in said["answer"]
+    assert "Ceiling 60.00/h" in said["front"]
+    assert "The bottleneck is S3" in said["drawing"]
+    assert "S2 60.0% 10.0% 5.0% 25.0%" in said["time"]
+    assert "S2 3 0 3 1.4 30% 25% −2.00% +1.00%" in said["time"]
+    assert "Recommended 60 53.00 52.00 51.90 to 52.10 +1.92%" in said["trust"]
+
+
+@pytest.mark.parametrize(
+    ("goal", "shown"),
+    [
+        (Goal(budget=70), "Budget 70"),
+        (Goal(budget=1e6), "Beyond the chart: Budget 1,000,000"),
+        (Goal(target=51 / 3600), "Target 51.00/h"),
+        (Goal(part_value=5e4), "Same profit as recommended"),
+        (Goal(), "knee"),
+        (Goal(max_wip=9), "limits"),
+    ],
+)
+def test_the_front_shows_the_goal(goal, shown):
+    assert shown in sections(line(), goal=goal)["front"]
+
+
+@pytest.mark.parametrize(
+    ("goal", "verdict"),
+    [
+        (Goal(target=51.8 / 3600), "Use 6"),
+        (Goal(target=52 / 3600), "may miss the target"),
+        (Goal(target=53 / 3600), "misses the target"),
+        (Goal(max_wip=6), "exceeds the limit on WIP"),
+        (Goal(max_lead_time=200), "exceeds the limit on lead time"),
+    ],
+)
+def test_a_design_is_advised_only_if_it_meets_the_goal(goal, verdict):
+    assert verdict in sections(line(), goal=goal)["answer"]
+
+
+def test_only_what_is_exact_is_called_exact():
+    assert "exact" not in " ".join(sections(line()).values())
+    said = sections(line(), validated_by="exact")
+    assert "to make 52.00 parts per hour" in said["answer"]
+    assert "interval" not in said["answer"] + said["front"] + said["trust"]
+    assert "Front, approximate (flow-line)" in said["front"]
+    assert "Proven" not in sections(line(), proven_on="flow-line")["trust"]
+
+
+def test_a_gain_within_the_intervals_is_not_claimed():
+    wide = Validation("simulation", 50 / 3600, (47 / 3600, 53 / 3600), 5, 280, False)
+    said = sections(line(), baseline=replace(design(line(), 1), validation=wide))
+    assert "no clear change from today" in said["answer"]
+    assert "47.00 to 53.00*" in said["trust"]
+
+
+def test_today_may_be_the_answer_or_be_missing():
+    model = line()
+    assert "Keep today’s 6" in sections(model, baseline=design(model, 3, "simulation"))["answer"]
+    assert "today" not in " ".join(sections(model, baseline=None).values()).lower()
+
+
+def test_a_closed_system_shows_its_pallets_and_its_deadlock():
+    model = ring()
+    jamming = replace(design(model, 3, "simulation"), can_deadlock=True)
+    said = sections(model, recommended=jamming)
+    assert "12 buffer places and 3 pallets" in said["answer"]
+    assert "can deadlock" in said["answer"]
+    assert "can deadlock" in said["trust"]
+
+
+def test_unknown_figures_are_left_out():
+    model = line()
+    checked = Validation("simulation", 0.0, (0.0, 0.0), None, None, True)
+    bare = replace(design(model, 0), wip=None, lead_time=None, validation=checked)
+    unknown = dict.fromkeys(("mean_parts", "occupancy", "blocked", "starved"))
+    stations = tuple(each._replace(**unknown) for each in run_of(model).stations)
+    html = html_of(
+        model,
+        recommended=bare,
+        front=(bare,),
+        baseline=None,
+        stations=stations,
+        worth=(),
+        worth_method=None,
+    )
+    assert not re.search(r"\b(None|nan|inf)\b", html)
+    said = Page(html).sections
+    assert "S2 60.0% 10.0% – –" in said["time"]
+    assert "was not measured" in said["time"]
+
+
+def test_a_lone_station_has_no_buffers_to_show():
+    said = sections(model_of({"rate": 1}))
+    assert "Buffer before" not in said["answer"] + said["time"]
+
+
+def test_unlimited_buffers_and_side_flows_are_shown():
+    said = sections(network_with_loops())
+    assert "S2 ∞ ∞ unlimited" in said["answer"]
+    assert "10% scrap 10% again" in said["drawing"]
+
+
+def test_names_stay_text():
+    model = named_line("Saw", *AWKWARD_NAMES, name="</title><i>")
+    html = html_of(model, warnings=("<img src=x>",))
+    assert html.count("</script>") == 2
+    assert "</title><i>" not in html
+    assert "<img" not in html
+    for section in ("answer", "drawing", "time", "trust"):
+        assert all(name in Page(html).sections[section] for name in AWKWARD_NAMES)
+
+
+def test_a_thousand_stations_fit_in_a_small_file():
+    html = html_of(line(1000))
+    assert "Around the bottleneck" in html
+    assert len(html) < 3e6
+
+
+def test_drawing_loads_neither_pandas_nor_numba():
+    script = (
+        "import sys; from optimizer.redraw import report_files;"
+        "from tests.optimizer.report.made_up import line, run_of;"
+        "report_files(run_of(line()).to_dict(), line());"
+        "sys.exit(len({'pandas', 'numba'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
