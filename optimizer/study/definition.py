@@ -111,16 +111,28 @@ def _read_vary(entry: object, faults: Faults) -> dict[str, list[Value]]:
     if not isinstance(entry, dict):
         faults.add("vary", "write keys and their values, such as 'Mill.mttr: [5, 10]'.")
         return {}
-    aims = [key for aim in AIMS if (key := f"goal.{aim}") in entry]
+    entries = list(_dotted(entry))
+    aims = [key for aim in AIMS if (key := f"goal.{aim}") in dict(entries)]
     if len(aims) > 1:
         faults.add("vary", f"{listed(aims)} are different goals. Vary one of them in each study.")
     vary = {}
-    for key, values in entry.items():
+    for key, values in entries:
+        if key in vary:
+            faults.add(key, "this is given twice. Keep one.", "vary")
         try:
             vary[key] = _distinct(list(_values(key, values)))
         except ModelError as error:
             faults.add(key, str(error), "vary")
     return vary
+
+
+def _dotted(vary: Mapping[str, object]) -> Iterator[tuple[str, object]]:
+    """TOML reads `Mill.mttr = [5]` as `Mill: {mttr: [5]}`."""
+    for key, entry in vary.items():
+        if isinstance(entry, dict) and entry and "." not in key and "scale" not in entry:
+            yield from ((f"{key}.{field}", values) for field, values in entry.items())
+        else:
+            yield key, entry
 
 
 def _values(key: str, entry: object) -> Iterator[Value]:

@@ -46,7 +46,8 @@ def test_few_scenarios_are_all_drawn_by_name():
 
 
 @pytest.mark.parametrize(
-    ("goal", "title"), [({"budget": 2}, "Throughput"), ({"part_value": 40}, "Profit per time unit")]
+    ("goal", "title"),
+    [({"budget": 2}, "Throughput"), ({"part_value": 40, "max_places": 3}, "Profit per time unit")],
 )
 def test_other_goals_show_what_the_cost_buys(tmp_path, goal, title):
     folder = Here().run(write_study(tmp_path, {"B.rate": [1, 2]}, goal=goal), tmp_path / "o").folder

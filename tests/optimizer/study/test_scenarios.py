@@ -33,6 +33,15 @@ def test_every_combination_is_made_for_every_model(tmp_path):
     assert len({scenario.id for scenario in planned.scenarios}) == 8
 
 
+def test_toml_needs_no_quotes_around_dotted_keys(tmp_path):
+    expected = plan(write_study(tmp_path, {"goal.budget": [1, 2], "B.rate": {"scale": [2]}}))
+    (tmp_path / "study.toml").write_text(
+        'models = ["line.json"]\nmethod = "network"\nsearch = "marginal"\n'
+        "[vary]\ngoal.budget = [1, 2]\nB.rate.scale = [2]\n"
+    )
+    assert plan(tmp_path / "study.toml").scenarios == expected.scenarios
+
+
 def test_varied_goals_stand_over_the_studys_and_that_over_the_models(tmp_path):
     model = {**LINE, "goal": {"budget": 4, "max_places": 9}}
     goal = {"target": 0.5, "max_wip": 7}
@@ -70,6 +79,7 @@ def test_ids_are_safe_and_distinct_folder_names(tmp_path):
         ({"goal": {"budget": 1, "target": 0.5}}, "different goals"),
         ({"vary": ["B.rate"]}, "key 'vary'"),
         ({"vary": {"goal.budget": [1], "goal.target": [0.5]}}, "different goals"),
+        ({"vary": {"B.rate": [1], "B": {"rate": [2]}}}, "given twice"),
         ({"vary": {"B.rate": []}}, "no values"),
         ({"vary": {"B.rate": [2, 2.0]}}, "2 is listed twice"),
         ({"vary": {"B.rate": {"scales": [2]}}}, "or factors"),
