@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 _MOST_STEPS = 7
 _MARGIN = 0.04
+_LETTERS_ACROSS_A_PHONE = 34
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,11 @@ class Axis:
         return round(100 - self.percent(value), 2)
 
 
-def axis_for(values: Sequence[float]) -> Axis:
-    """Covers the values with a small margin. Whole values get whole ticks."""
+def axis_for(values: Sequence[float], across: bool = False) -> Axis:
+    """Covers the values with a small margin. Whole values get whole ticks.
+
+    Labels that stand side by side (`across`) are thinned until they fit.
+    """
     least, most = min(values, default=0.0), max(values, default=1.0)
     whole = all(value == round(value) for value in values)
     if most - least <= 1e-9 * abs(most):
@@ -32,9 +36,15 @@ def axis_for(values: Sequence[float]) -> Axis:
     low, high = least - _MARGIN * (most - least), most + _MARGIN * (most - least)
     smallest_step = max((high - low) / _MOST_STEPS, whole)
     decade = 10.0 ** math.floor(math.log10(smallest_step))
-    step = next(decade * each for each in (1, 2, 5, 10) if decade * each >= smallest_step)
-    ticks = [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    return Axis(low, high, tuple((tick, _label(tick, step)) for tick in ticks))
+    ticks: tuple[tuple[float, str], ...] = ()
+    for step in (decade * each for each in (1, 2, 5, 10, 20, 50) if decade * each >= smallest_step):
+        counts = range(math.ceil(low / step), math.floor(high / step) + 1)
+        if ticks and len(counts) < 2:
+            break
+        ticks = tuple((count * step, _label(count * step, step)) for count in counts)
+        if not across or sum(len(label) + 1 for _, label in ticks) <= _LETTERS_ACROSS_A_PHONE:
+            break
+    return Axis(low, high, ticks)
 
 
 def named_axis(names: Sequence[str]) -> Axis:
@@ -48,6 +58,6 @@ def _label(tick: float, step: float) -> str:
     if not 1e-7 < step < 1e12:
         return f"{tick:.6g}"
     for size, suffix in ((1e6, "M"), (1e3, "k")):
-        if step >= 2 * size:
+        if step >= size:
             return f"{tick / size:,.0f}{suffix}"
     return f"{tick:,.{max(0, -math.floor(math.log10(step) + 1e-9))}f}"

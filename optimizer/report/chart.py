@@ -75,7 +75,8 @@ def chart(
     near = [rule for rule in rules if _is_near(rule.value, values[rule.axis])]
     for rule in near:
         values[rule.axis].append(rule.value)
-    x, y = named_axis(x_names) if x_names else axis_for(values["x"]), axis_for(values["y"])
+    x = named_axis(x_names) if x_names else axis_for(values["x"], across=True)
+    y = axis_for(values["y"])
     styled = [
         each._replace(
             colour=each.colour or COLOURS[at % len(COLOURS)],
@@ -115,6 +116,8 @@ def _labels(
         for point, (left, top) in zip(each.points, positions, strict=True):
             if each.marker not in (None, "dot"):
                 ink += [(left + dx, top + dy) for dx in (-1, 1) for dy in (-2, 0, 2)]
+            if point.interval:
+                ink += labels.trace([(left, y.percent_down(end)) for end in point.interval])
             if point.label:
                 choices.append(labels.around_point(point.label, str(each.colour), left, top))
     for rule in rules:

@@ -9,6 +9,9 @@ from optimizer.run import Allocation, Run, Validation
 
 Role = Literal["recommended", "today", "front"]
 
+# What to assume for keys that older folders lack. A new field of `Run` needs a line here.
+_LATER_KEYS = {"refinement_finished": True}
+
 
 class Listed(NamedTuple):
     role: Role
@@ -17,7 +20,7 @@ class Listed(NamedTuple):
 
 def parse_run(stored: dict[str, Any]) -> Run:
     """Raises ValueError if a key is missing or of the wrong kind."""
-    return _adapter().validate_python(stored)
+    return _adapter().validate_python(_LATER_KEYS | stored)
 
 
 @cache

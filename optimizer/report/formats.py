@@ -43,9 +43,10 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return MISSING if share is None else f"{100 * share:,.{decimals}f}%"
 
 
-def share(value: float) -> str:
-    """Of a routing, with no more digits than it has."""
-    return f"{100 * value:.4g}%"
+def share(value: float, digits: int = 3) -> str:
+    """Of a routing, with no more digits than it has. Only the whole is 100%."""
+    rounded = f"{100 * value:.{digits}g}"
+    return f"{100 * value:.8g}%" if rounded == "100" else f"{rounded}%"
 
 
 def signed(value: float, magnitude: str) -> str:

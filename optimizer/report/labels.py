@@ -15,7 +15,7 @@ from evaluators.arrays import Floats
 Position = tuple[float, float]
 
 _PIXELS_PER_PERCENT = ((2.9, 2.7), (6.2, 3.4))
-_LETTER_WIDTH, _HALF_HEIGHT = 7.6, 8.0
+_LETTER_WIDTH, _HALF_HEIGHT = 8.4, 8.0
 # What a label may reach beyond the plot: left, above, right, below.
 _OVERHANG = (0.0, 8.0, 10.0, 0.0)
 _AROUND_A_POINT = (

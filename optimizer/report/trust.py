@@ -38,6 +38,9 @@ def methods(run: Run) -> list[tuple[str, str]]:
         estimate = wording.rate(best.throughput, run.time_unit)
         off_by = wording.off_by(best.throughput, figures.throughput)
         validation += f" The estimate for the recommended design, {estimate}, is {off_by}."
+    refinement = f"Designs near the answer were compared by {method_name(run.refined_on)}."
+    if not run.refinement_finished:
+        refinement += " Its work or time ran out, so a slightly better design may lie nearby."
     standing = "The best design found. It is not proven best."
     if run.proven_on == "exact":
         standing = f"Proven best, on {method_name(run.proven_on)}."
@@ -46,7 +49,7 @@ def methods(run: Run) -> list[tuple[str, str]]:
     return [
         ("Estimates", estimates),
         ("Search", f"{run.search.capitalize()}, since {run.search_reason}."),
-        ("Refinement", f"Designs near the answer were compared by {method_name(run.refined_on)}."),
+        ("Refinement", refinement),
         ("Validation", validation),
         ("Standing", standing),
     ]
@@ -74,6 +77,8 @@ def assumptions(run: Run, network: Network) -> list[str]:
         if network.closed
         else "Throughput counts good parts only."
     )
+    if run.goal.part_value is not None:
+        rules.append(f"For profit, costs are read per {run.time_unit or 'time unit'}.")
     return [*run.assumptions, *rules]
 
 

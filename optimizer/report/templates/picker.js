@@ -6,7 +6,6 @@
   const slider = panel.querySelector("input");
   const plot = document.querySelector("#front .plot");
   const points = [...plot.querySelectorAll("[data-key]")];
-  const largest = designs.reduce((most, design) => Math.max(most, ...design.sizes), 1);
   const REACH = 48;
 
   function add(parent, tag, text = "", className = "") {
@@ -51,6 +50,7 @@
       add(facts, "dt", term);
       add(facts, "dd", value);
     }
+    const largest = Math.max(1, ...design.sizes);
     design.sizes.forEach((size, at) => {
       rows[at].size.textContent = size.toLocaleString("en");
       rows[at].bar.style.width = `${(100 * size) / largest}%`;

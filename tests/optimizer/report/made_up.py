@@ -75,6 +75,7 @@ def run_of(model, validated_by="simulation", **changes):
         search="marginal",
         search_reason="there are too many designs",
         refined_on=validated_by,
+        refinement_finished=True,
         proven_on=None,
         seed=1,
         warnings=(),

@@ -84,6 +84,11 @@ def test_only_what_is_exact_is_called_exact():
     assert "Proven" not in sections(line(), proven_on="flow-line")["trust"]
 
 
+def test_an_unfinished_refinement_is_told():
+    assert "may lie nearby" in sections(line(), refinement_finished=False)["trust"]
+    assert "may lie nearby" not in sections(line())["trust"]
+
+
 def test_a_gain_within_the_intervals_is_not_claimed():
     wide = Validation("simulation", 50 / 3600, (47 / 3600, 53 / 3600), 5, 280, False)
     said = sections(line(), baseline=replace(design(line(), 1), validation=wide))

@@ -29,6 +29,12 @@ def test_ticks_are_round(values, ticks):
     assert [label for _, label in axis_for(values).ticks] == ticks
 
 
+def test_long_labels_side_by_side_are_thinned():
+    values = [1_000_000, 1_000_600]
+    assert len(axis_for(values).ticks) == 7
+    assert [label for _, label in axis_for(values, across=True).ticks] == ["1,000,000", "1,000,500"]
+
+
 def test_labels_of_neighbouring_points_go_to_different_sides():
     choices = [labels.around_point(text, "", 50, y) for text, y in (("Today", 50), ("Best", 51))]
     first, second = labels.place(choices, [])
