@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import families
+from benchmarks.printing import print_head, print_row
 from evaluators import methods
 from evaluators.errors import MethodError
 from evaluators.result import Evaluation, Settings
@@ -111,7 +112,7 @@ def measure(name: str, models: int, seed: int) -> dict[str, list[Error]]:
 
 def print_accuracy(names: Iterable[str], models: int, seed: int) -> list[str]:
     """Returns the families on which `fast` breaks its promise."""
-    _print_head("Family", "Method", "Models", "Mean error", "Worst", "Bias", "Mean WIP error")
+    print_head("Family", "Method", "Models", "Mean error", "Worst", "Bias", "Mean WIP error")
     broken = []
     for name in names:
         for method, errors in measure(name, models, seed).items():
@@ -120,29 +121,29 @@ def print_accuracy(names: Iterable[str], models: int, seed: int) -> list[str]:
             figures = (mean, np.abs(throughput).max(), throughput.mean(), np.abs(wip).mean())
             # A closed network's WIP is its population, so it has no error to show.
             cells = (f"{100 * figure:.2f} %" if figure else "–" for figure in figures)
-            _print_row(name, f"`{method}`", len(errors), *cells)
+            print_row(name, f"`{method}`", len(errors), *cells)
             if method == "fast" and SAMPLES[name].promised and mean > PROMISED_ERROR:
                 broken.append(name)
     return broken
 
 
 def print_example_times() -> None:
-    _print_head("Method", "Example", "In a search", "In full detail")
+    print_head("Method", "Example", "In a search", "In full detail")
     for method, file in EXAMPLES.items():
         model = load_model(CONFIGS / file)
         times = (_seconds(model, method, detail) for detail in (False, True))
-        _print_row(f"`{method}`", f"`{file}`", *(f"{1e3 * time:.2f} ms" for time in times))
+        print_row(f"`{method}`", f"`{file}`", *(f"{1e3 * time:.2f} ms" for time in times))
 
 
 def print_cost_by_length() -> None:
     """On lines of equal stations with two places each."""
-    _print_head("Stations", "`tandem`", "Sweeps", "A sweep, for each station", "`network`")
+    print_head("Stations", "`tandem`", "Sweeps", "A sweep, for each station", "`network`")
     for stations in LINE_LENGTHS:
         rows = [{"name": f"S{number}", "rate": 1, "buffer": 2} for number in range(stations)]
         model = load_model({"stations": [{"name": "Source", "rate": 1}, *rows[1:]]})
         sweeps = _evaluate(model, "tandem", detail=False).extras["sweeps"]
         tandem, network = (_seconds(model, method, False) for method in ("tandem", "network"))
-        _print_row(
+        print_row(
             stations,
             f"{1e3 * tandem:.1f} ms",
             sweeps,
@@ -158,16 +159,6 @@ def _evaluate(model: Model, method: str, **settings) -> Evaluation:
 def _seconds(model: Model, method: str, detail: bool) -> float:
     """The best of several runs, checks and Python included. The first may have to compile."""
     return min(timeit.repeat(lambda: _evaluate(model, method, detail=detail), number=1, repeat=20))
-
-
-def _print_head(*titles: str) -> None:
-    print()
-    _print_row(*titles)
-    print("|---" * len(titles) + "|")
-
-
-def _print_row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -107,7 +107,7 @@ def spread_parts(network: Network, design: Design) -> Ints:
         return network.machines * network.is_source
     room = np.minimum(network.capacities(design), design.population)
     weights = ceiling(network).loads
-    parts = np.minimum(room, (design.population * weights / weights.sum()).astype(np.int64))
+    parts: Ints = np.minimum(room, (design.population * weights / weights.sum()).astype(np.int64))
     for station in np.argsort(-weights, kind="stable"):
         parts[station] += min(room[station] - parts[station], design.population - parts.sum())
     return parts

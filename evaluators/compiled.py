@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import serialize
+from numba.core import event, serialize
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
@@ -23,6 +23,15 @@ log = logging.getLogger(__name__)
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from ((?:evaluators|optimizer)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+_compile_timer = event.TimingListener()
+event.register("numba:compile", _compile_timer)
+
+
+def seconds_compiling() -> float:
+    """In this process so far."""
+    return float(_compile_timer.duration) if _compile_timer.done else 0.0
 
 
 def kernel(function: Function) -> Function:

@@ -116,8 +116,8 @@ def evaluate(network: Network, design: Design, name: str, settings: Settings) ->
         fault = "did not converge" if isinstance(error, NotConvergedError) else "was too large"
         note = f"Method {method!r} {fault} on this model, so it was simulated."
         result = replace(result, warnings=(*result.warnings, note))
-    if note := _jam_warning(network, design, result):
-        result = replace(result, warnings=(*result.warnings, note))
+    if warning := _jam_warning(network, design, result):
+        result = replace(result, warnings=(*result.warnings, warning))
     return result
 
 

@@ -78,9 +78,8 @@ def arrival_rate_at(tables: Tables, station: int, parts: int) -> float:
 
 
 @hot_subkernel
-def table_rate(tables: Tables, station: int, parts: Ints) -> float:
-    """The rate of a station with a rate table, given the parts at every station."""
+def table_rate(tables: Tables, station: int, parts: int, parts_at_next: int) -> float:
     first, columns = tables.first_rate[station], tables.rate_columns[station]
     rows = (tables.first_rate[station + 1] - first) // columns
-    column = min(parts[tables.next_station[station]], columns - 1) if columns > 1 else 0
-    return float(tables.rate[first + (min(parts[station], rows) - 1) * columns + column])
+    column = min(parts_at_next, columns - 1)
+    return float(tables.rate[first + (min(parts, rows) - 1) * columns + column])

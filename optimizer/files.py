@@ -1,4 +1,4 @@
-"""Writing files so that a kill or a full disk leaves the old state or the new, never half of one."""
+"""Writing files so that a kill or a full disk leaves the old state or the new, never a mix."""
 
 import json
 import os

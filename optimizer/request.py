@@ -45,7 +45,7 @@ class Request:
 
 
 def merged_goal(model: Model, options: Mapping[str, object]) -> Goal:
-    """The options over the model's own `goal`. A budget, target or part value replaces any other."""
+    """The options over the model's own `goal`. A budget, target or part value replaces others."""
     given = {key: value for key, value in options.items() if value is not None}
     parsed = parse_goal(given, model.time_unit)
     keys = {*given, *(_AIMS if given.keys() & _AIMS else ())}

@@ -1,10 +1,10 @@
 """What `optimize` returns. `Run.to_dict` is the command's JSON and the folder's `run.json`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from evaluators.result import StationResult
+from evaluators.result import Evaluation, StationResult
 from optimizer.model import Goal
 
 FORMAT = 1
@@ -20,6 +20,10 @@ class Validation:
     wip: float | None
     lead_time: float | None
     converged: bool
+
+    @classmethod
+    def of(cls, result: Evaluation) -> "Validation":
+        return cls(**{field.name: getattr(result, field.name) for field in fields(cls)})
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ class Run:
     search: str
     search_reason: str
     refined_on: str
+    refinement_finished: bool
+    """False if its work or time ran out before no neighbour was better."""
     proven_on: str | None
     """The method on which enumeration proved the recommendation best. None: the best found."""
     seed: int

@@ -64,7 +64,9 @@ class RunFolder:
 
     def __enter__(self) -> Self:
         path = self._path
-        if path.exists() and not (path.is_dir() and {*os.listdir(path)} <= {LOCK_NAME}):
+        if path.exists() and not (
+            path.is_dir() and all(each.name == LOCK_NAME for each in path.iterdir())
+        ):
             if not (path / _REQUEST_NAME).exists() or self._request.search not in (
                 "auto",
                 "optuna",

@@ -132,7 +132,8 @@ def _cell_system(network: Network, algorithm: int) -> CellSystem:
             for after, share in shares[station].items()
         }
 
-    cells, base_times, terms = [], [], []
+    cells, base_times = [], []
+    terms: list[dict[tuple[int, int], float]] = []
     for index, station in enumerate(network.stations):
         first = len(terms)
         base_times.append(service_time[index])

@@ -129,7 +129,8 @@ def _start_machines(layout: Layout, state: Ints) -> None:
 @hot_subkernel
 def phase_rate(layout: Layout, state: Ints, station: int) -> float:
     if layout.tables.rate_columns[station]:
-        return table_rate(layout.tables, station, state)
+        parts_at_next = state[max(layout.tables.next_station[station], 0)]
+        return table_rate(layout.tables, station, state[station], parts_at_next)
     return float(layout.phase_rate[station])
 
 

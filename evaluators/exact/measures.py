@@ -19,14 +19,14 @@ MOST_STATES = 3_000_000
 
 
 class _Means(NamedTuple):
-    """By station; the first three count machines."""
+    """By station. `working`, `down` and `blocked` count machines."""
 
+    first_level: Ints
+    occupancy: Floats
     working: Floats
     down: Floats
     blocked: Floats
     flows: Floats
-    first_level: Ints
-    occupancy: Floats
 
 
 def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
@@ -36,7 +36,7 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
     probabilities = stationary_distribution(chain)
 
     levels = occupancy_offsets(network, design)
-    means = _Means(*np.zeros((4, len(network))), levels, np.zeros(levels[-1]))
+    means = _Means(levels, np.zeros(levels[-1]), *np.zeros((4, len(network))))
     _add_up(layout, chain.words, probabilities, means, np.zeros(len(layout.word), dtype=np.int64))
     occupancy = np.split(means.occupancy, levels[1:-1])
     return assemble(

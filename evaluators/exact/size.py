@@ -47,7 +47,7 @@ def _convolved(first: Floats, second: Floats, population: int) -> Floats:
     for shift in (second != common).nonzero()[0]:
         span = max(min(len(first), length - shift), 0)
         result[shift : shift + span] += (second[shift] - common) * first[:span]
-    return np.clip(result, 0, _BEYOND_HOPE)
+    return np.asarray(np.clip(result, 0, _BEYOND_HOPE))
 
 
 def _arrangements(station: Station, machines: int) -> float:

@@ -62,7 +62,7 @@ def _factor(balance: Any) -> Floats | None:
         diag_pivot_thresh=0,
         options={"SymmetricMode": True},
     )
-    flows = np.full(size, 1 / size)
+    flows: Floats = np.full(size, 1 / size)
     for _ in range(100):
         before, flows = flows, factors.solve(flows)
         flows /= flows.sum()

@@ -11,6 +11,7 @@ from evaluators.result import DEFAULT_PRECISION
 from evaluators.simulation import line, pace, statistics
 from evaluators.simulation.event_run import EventRun
 from evaluators.simulation.lanes import LanesRun
+from evaluators.simulation.line_run import LineRun
 from evaluators.simulation.replication import Replication, Totals, run_batches
 from evaluators.simulation.vectors import LANES
 from evaluators.threads import parallel_map
@@ -21,7 +22,6 @@ SAMPLES = REPLICATIONS * _BATCHES
 _MEASURED_PER_WARM_UP = 4
 _FEWEST_PARTS = 20_000
 _MOST_LEAST_WORK = 2e7
-_LANES_COST = 2.0
 _MOST_PLACES_IN_LANES = 500_000  # Each place takes up to 512 bytes.
 
 
@@ -54,9 +54,8 @@ def compare(
 
 def work(network: Network, designs: Sequence[Design], parts: int) -> float:
     """What `compare` would cost, in the units of `pace`."""
-    runs = sum(_LANES_COST if len(group) > 1 else 1 for group in _groups(network, designs))
-    length = parts + REPLICATIONS * _warm_up(parts)
-    return runs * length * pace.work_per_part(network)
+    per_part = sum(pace.work_per_part(network, len(each) > 1) for each in _groups(network, designs))
+    return per_part * (parts + REPLICATIONS * _warm_up(parts))
 
 
 def least_parts(network: Network, design: Design) -> int:
@@ -87,4 +86,4 @@ def _groups(network: Network, designs: Sequence[Design]) -> list[Sequence[Design
 def _start(network: Network, designs: Sequence[Design], seed: tuple[int, ...]) -> Replication:
     if len(designs) > 1:
         return LanesRun(network, designs, seed)
-    return (line.LineRun if line.applies(network) else EventRun)(network, designs[0], seed)
+    return (LineRun if line.applies(network) else EventRun)(network, designs[0], seed)

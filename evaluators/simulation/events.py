@@ -34,12 +34,12 @@ def advance(floor: Floor, output_goal: int, most_events: int) -> bool:
 
 @hot_subkernel
 def _run(floor: Floor, output_goal: int, most_events: int) -> bool:
-    stations, timers, counts = floor.stations, floor.timers, floor.tallies.counts
-    now = floor.tallies.updated[0]
+    stations, timers, counts = floor.stations, floor.timers, floor.counts
+    now = stations[0].updated
     if timers.due[1] == math.inf:
-        for machine in range(len(floor.machines.station)):
-            station = floor.machines.station[machine]
-            _take_next_part(floor, machine, machine - stations.first_machine[station], now)
+        for machine in range(len(floor.machines)):
+            station = floor.machines[machine].station
+            _take_next_part(floor, machine, machine - stations[station].first_machine, now)
         for station in floor.arrival_station:
             refresh_rates(floor, station, now)
 
@@ -48,39 +48,39 @@ def _run(floor: Floor, output_goal: int, most_events: int) -> bool:
             break
         now, timer = timers.due[1], timers.timer[1]
         set_timer(timers, timer, math.inf)
-        if timer >= len(floor.machines.station):
-            station = floor.arrival_station[timer - len(floor.machines.station)]
-            stations.arrival_rate[station] = 0.0
+        if timer >= len(floor.machines):
+            station = floor.arrival_station[timer - len(floor.machines)]
+            stations[station].arrival_rate = 0.0
             counts[ADMITTED] += 1
             _enter(floor, station, now)
             continue
-        has_table = floor.tables.rate_columns[floor.machines.station[timer]] > 0
+        has_table = stations[floor.machines[timer].station].has_table
         if not (has_table and fails_or_resumes(floor, timer, now)):
             _finish(floor, timer, now)
-    for station in range(len(stations.parts)):
+    for station in range(len(stations)):
         tally(floor, station, now)
     return bool(counts[OUTPUT] >= output_goal or timers.due[1] == math.inf)
 
 
 @hot_subkernel
 def _finish(floor: Floor, machine: int, now: float) -> None:
-    station, counts = floor.machines.station[machine], floor.tallies.counts
-    floor.stations.finished[station] += 1
+    station, counts = floor.machines[machine].station, floor.counts
+    floor.stations[station].finished += 1
     destination = _draw_destination(floor, station)
     counts[OUTPUT] += station == 0 if floor.closed else destination < 0
     if destination == station:
         begin_work(floor, machine, now)
         return
 
-    promised = floor.tables.next_station[station] if floor.tables.before_service else NOWHERE
+    promised = floor.stations[station].promises
     if promised != NOWHERE:
         tally(floor, promised, now)
-        floor.stations.held[promised] -= 1
+        floor.stations[promised].held -= 1
         if destination != promised:
             _promise_place(floor, promised, now)
     if destination < 0:
         counts[EXITED if destination == EXIT else SCRAPPED] += 1
-    elif has_room(floor.stations, destination):
+    elif has_room(floor.stations[destination]):
         _enter(floor, destination, now)
     else:
         if floor.has_loops and _move_cycle(floor, station, destination, now):
@@ -107,10 +107,10 @@ def _draw_destination(floor: Floor, station: int) -> int:
 def _enter(floor: Floor, station: int, now: float) -> None:
     stations = floor.stations
     tally(floor, station, now)
-    stations.parts[station] += 1
-    machine = stations.idle_machine[station]
+    stations[station].parts += 1
+    machine = stations[station].idle_machine
     if machine != NONE:
-        stations.idle_machine[station] = floor.machines.follower[machine]
+        stations[station].idle_machine = floor.machines[machine].follower
         _start(floor, machine, now)
     refresh_rates(floor, station, now)
 
@@ -120,36 +120,36 @@ def _release(floor: Floor, machine: int, now: float) -> None:
     """A machine's part has gone. After service, that can free a chain of blocked machines."""
     stations = floor.stations
     while machine != NONE:
-        station, waiter = floor.machines.station[machine], NONE
+        station, waiter = floor.machines[machine].station, NONE
         tally(floor, station, now)
-        if floor.tables.is_source[station]:
-            floor.tallies.counts[ADMITTED] += 1
+        if stations[station].is_source:
+            floor.counts[ADMITTED] += 1
         elif floor.tables.before_service:
-            stations.parts[station] -= 1
+            stations[station].parts -= 1
             _promise_place(floor, station, now)
-        elif stations.first_waiter[station] != NONE:
-            waiter = _stop_waiting(floor, stations.first_waiter[station], station, now)
+        elif stations[station].first_waiter != NONE:
+            waiter = _stop_waiting(floor, stations[station].first_waiter, station, now)
         else:
-            stations.parts[station] -= 1
+            stations[station].parts -= 1
             refresh_rates(floor, station, now)
-        _take_next_part(floor, machine, floor.tables.machines[station] - 1, now)
+        _take_next_part(floor, machine, stations[station].machines - 1, now)
         machine = waiter
 
 
 @hot_subkernel
 def _take_next_part(floor: Floor, machine: int, parts_on_others: int, now: float) -> None:
-    station = floor.machines.station[machine]
-    if floor.stations.parts[station] > parts_on_others:
+    station = floor.machines[machine].station
+    if floor.stations[station].parts > parts_on_others:
         _start(floor, machine, now)
     else:
-        floor.machines.follower[machine] = floor.stations.idle_machine[station]
-        floor.stations.idle_machine[station] = machine
+        floor.machines[machine].follower = floor.stations[station].idle_machine
+        floor.stations[station].idle_machine = machine
 
 
 @hot_subkernel
 def _start(floor: Floor, machine: int, now: float) -> None:
-    destination = floor.tables.next_station[floor.machines.station[machine]]
-    if floor.tables.before_service and destination != NOWHERE:
+    destination = floor.stations[floor.machines[machine].station].promises
+    if destination != NOWHERE:
         _wait(floor, machine, destination, now)
         _promise_place(floor, destination, now)
     else:
@@ -158,42 +158,42 @@ def _start(floor: Floor, machine: int, now: float) -> None:
 
 @hot_subkernel
 def _promise_place(floor: Floor, station: int, now: float) -> None:
-    """Before service: if a station has a free place, hold it for the machine that waited longest."""
-    waiter = floor.stations.first_waiter[station]
-    if waiter != NONE and has_room(floor.stations, station):
+    """Before service: hold a station's free place for the machine that has waited longest."""
+    waiter = floor.stations[station].first_waiter
+    if waiter != NONE and has_room(floor.stations[station]):
         tally(floor, station, now)
-        floor.stations.held[station] += 1
+        floor.stations[station].held += 1
         begin_work(floor, _stop_waiting(floor, waiter, station, now), now)
     refresh_rates(floor, station, now)
 
 
 @hot_subkernel
 def _wait(floor: Floor, machine: int, destination: int, now: float) -> None:
-    stations, follower = floor.stations, floor.machines.follower
-    tally(floor, floor.machines.station[machine], now)
-    stations.blocked[floor.machines.station[machine]] += 1
-    follower[machine] = NONE
-    if stations.first_waiter[destination] == NONE:
-        stations.first_waiter[destination] = machine
+    stations, machines = floor.stations, floor.machines
+    tally(floor, floor.machines[machine].station, now)
+    stations[floor.machines[machine].station].blocked += 1
+    machines[machine].follower = NONE
+    if stations[destination].first_waiter == NONE:
+        stations[destination].first_waiter = machine
     else:
-        follower[stations.last_waiter[destination]] = machine
-    stations.last_waiter[destination] = machine
+        machines[stations[destination].last_waiter].follower = machine
+    stations[destination].last_waiter = machine
 
 
 @hot_subkernel
 def _stop_waiting(floor: Floor, machine: int, destination: int, now: float) -> int:
-    stations, follower = floor.stations, floor.machines.follower
-    tally(floor, floor.machines.station[machine], now)
-    stations.blocked[floor.machines.station[machine]] -= 1
-    ahead = stations.first_waiter[destination]
+    stations, machines = floor.stations, floor.machines
+    tally(floor, floor.machines[machine].station, now)
+    stations[floor.machines[machine].station].blocked -= 1
+    ahead = stations[destination].first_waiter
     if ahead == machine:
-        stations.first_waiter[destination] = follower[machine]
+        stations[destination].first_waiter = machines[machine].follower
         return machine
-    while follower[ahead] != machine:
-        ahead = follower[ahead]
-    follower[ahead] = follower[machine]
-    if follower[machine] == NONE:
-        stations.last_waiter[destination] = ahead
+    while machines[ahead].follower != machine:
+        ahead = machines[ahead].follower
+    machines[ahead].follower = machines[machine].follower
+    if machines[machine].follower == NONE:
+        stations[destination].last_waiter = ahead
     return machine
 
 
@@ -207,14 +207,14 @@ def _move_cycle(floor: Floor, station: int, destination: int, now: float) -> boo
     reached, via_machine, waits_for = floor.path[0], floor.path[1], floor.path[2]
     reached[0], count, searched = station, 1, 0
     while searched < count and via_machine[destination] == NONE:
-        waiter = floor.stations.first_waiter[reached[searched]]
+        waiter = floor.stations[reached[searched]].first_waiter
         while waiter != NONE:
-            behind = floor.machines.station[waiter]
+            behind = floor.machines[waiter].station
             if behind != station and via_machine[behind] == NONE:
                 via_machine[behind], waits_for[behind] = waiter, reached[searched]
                 reached[count] = behind
                 count += 1
-            waiter = floor.machines.follower[waiter]
+            waiter = floor.machines[waiter].follower
         searched += 1
 
     found = bool(via_machine[destination] != NONE)
@@ -223,5 +223,5 @@ def _move_cycle(floor: Floor, station: int, destination: int, now: float) -> boo
         begin_work(floor, _stop_waiting(floor, machine, destination, now), now)
     for at in range(count):
         via_machine[reached[at]] = NONE
-    floor.tallies.counts[JAMS] += found
+    floor.counts[JAMS] += found
     return found

@@ -6,24 +6,15 @@ so each size costs one vector load, masked to the lanes that have it.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
 from evaluators.compiled import hot_subkernel, kernel
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.network import Design, Network
 from evaluators.references import by_reference
-from evaluators.simulation.line import (
-    GOES_ON,
-    Line,
-    Rings,
-    draw_fate,
-    lags_of,
-    line_of,
-    line_totals,
-    rings_for,
-)
+from evaluators.simulation.line import GOES_ON, Line, draw_fate, empty_line, lags_of, line_totals
 from evaluators.simulation.luck import ARRIVALS, BATCH, Luck, draw_batch, luck, next_exponential
 from evaluators.simulation.replication import Totals, in_chunks
 from evaluators.simulation.vectors import (
@@ -38,16 +29,13 @@ from evaluators.simulation.vectors import (
 )
 
 
-class _State(NamedTuple):
+class _Lanes(NamedTuple):
     """Arrays of floats have a column for each lane."""
 
-    first_lag: Ints
-    """Each station's different lags are lags[first_lag[station]:first_lag[station + 1]]."""
     lags: Ints
+    """The different ones of each stage, from its `first_lag` to its `end_lag`."""
     lane_mask: Floats
     """By lag: +inf in the lanes that have it, and 0 in the others."""
-    started: Ints
-    fates: Ints
     departures: Floats
     last_departure: Floats
     residence: Floats
@@ -59,36 +47,35 @@ class LanesRun:
     """One replication of several designs."""
 
     def __init__(self, network: Network, designs: Sequence[Design], seed: tuple[int, ...]) -> None:
-        self._network, self._line, self._luck = network, line_of(network), luck(network, seed)
-        self._designs = len(designs)
-        buffers = np.array([designs[lane % len(designs)].buffers for lane in range(LANES)]).T
-        self._rings = rings_for(lags_of(buffers).max(axis=1) + 1)
-        ordered = np.sort(buffers, axis=1)
-        is_new = (np.diff(ordered, axis=1, prepend=-1) > 0) & (ordered < UNLIMITED)
-        stations, sizes = is_new.nonzero()[0], ordered[is_new]
-        lane_mask = _aligned_rows(len(sizes))
-        lane_mask[buffers[stations] == sizes[:, None]] = np.inf
-        self._state = _State(
-            first_lag=np.cumsum([0, *is_new.sum(axis=1)], dtype=np.int64),
-            lags=lags_of(sizes),
+        self._network, self._luck, self._designs = network, luck(network, seed), len(designs)
+        lags = lags_of(np.array([designs[lane % len(designs)].buffers for lane in range(LANES)]).T)
+        line = self._line = empty_line(network, lags.max(axis=1) + 1)
+        lags = lags[line.stages["station"]]
+        ordered = np.sort(lags, axis=1)
+        is_new = np.diff(ordered, axis=1, prepend=0) > 0
+        line.stages["end_lag"] = np.cumsum(is_new.sum(axis=1))
+        line.stages["first_lag"] = line.stages["end_lag"] - is_new.sum(axis=1)
+        different = ordered[is_new]
+        lane_mask = _aligned_rows(len(different))
+        lane_mask[lags[is_new.nonzero()[0]] == different[:, None]] = np.inf
+        self._lanes = _Lanes(
+            lags=different,
             lane_mask=lane_mask,
-            started=np.zeros(len(network), dtype=np.int64),
-            fates=np.zeros(3, dtype=np.int64),
-            departures=_aligned_rows(self._rings.start[-1]),
+            departures=_aligned_rows(line.ring_slots),
             last_departure=_aligned_rows(len(network)),
             residence=_aligned_rows(len(network)),
-            pending=_aligned_rows(self._line.end_pending[-1]),
+            pending=_aligned_rows(line.pending_slots),
             last_arrival=_aligned_rows(1),
         )
 
     def advance(self, parts: int) -> None:
-        for chunk in in_chunks(parts, len(self._network) + len(self._state.lags) / 4):
-            _advance(self._line, self._rings, self._luck, self._state, chunk)
+        for chunk in in_chunks(parts, len(self._network) + len(self._lanes.lags) / 4):
+            _advance(self._line, self._luck, self._lanes, chunk)
 
     def totals(self) -> Totals:
-        state, used = self._state, slice(self._designs)
-        clocks, residence = state.last_departure.T[used], state.residence.T[used]
-        return line_totals(self._network, clocks, residence, state.fates)
+        lanes, used = self._lanes, slice(self._designs)
+        clocks, residence = lanes.last_departure.T[used], lanes.residence.T[used]
+        return line_totals(self._network, self._line, clocks, residence)
 
 
 def _aligned_rows(count: int) -> Floats:
@@ -99,55 +86,57 @@ def _aligned_rows(count: int) -> Floats:
 
 
 @kernel
-def _advance(line: Line, rings: Rings, luck: Luck, state: _State, parts: int) -> None:
-    _send_parts(by_reference(line), by_reference(rings), by_reference(luck), state, parts)
+def _advance(line: Line, luck: Luck, lanes: _Lanes, parts: int) -> None:
+    _send_parts(line, by_reference(luck), lanes, parts)
 
 
 @hot_subkernel
-def _send_parts(line: Line, rings: Rings, luck: Luck, state: _State, parts: int) -> None:
-    started, departures, head = state.started, state.departures, line.order[0]
+def _send_parts(line: Line, luck: Luck, lanes: _Lanes, parts: int) -> None:
+    stages, departures, drawn_times = line.stages, lanes.departures, luck.times
 
-    # Inlined by numba: a function could not return a vector in registers.
-    def room_at(station: int) -> Floats:
-        room = broadcast(0.0)
-        for lag in range(state.first_lag[station], state.first_lag[station + 1]):
-            slot = (started[station] - state.lags[lag]) & rings.mask[station]
-            left = load(departures, rings.start[station] + slot)
-            room = maximum(room, minimum(left, load(state.lane_mask, lag)))
-        return room  # type: ignore[no-any-return]
+    # Inlined by numba, so that the vectors stay in registers.
+    def room_at(position: int) -> Any:
+        stage, room = stages[np.uint64(position)], broadcast(0.0)
+        lag = stage.first_lag
+        while lag < stage.end_lag:
+            slot = stage.ring + ((stage.started - lanes.lags[np.uint64(lag)]) & stage.ring_mask)
+            room = maximum(room, minimum(load(departures, slot), load(lanes.lane_mask, lag)))
+            lag += 1
+        return room
 
     for _ in range(parts):
         arrival = broadcast(0.0)
         if line.mean_gap > 0:
-            gap = broadcast(line.mean_gap * next_exponential(luck, head, ARRIVALS))
-            arrival = add(maximum(load(state.last_arrival, 0), room_at(head)), gap)
-            store(state.last_arrival, 0, arrival)
-        for position in range(len(line.order)):
-            station = line.order[position]
-            count = started[station]
-            if count & (BATCH - 1) == 0:
-                draw_batch(luck, station)
-            fate = draw_fate(line, luck, station)
-            room = broadcast(0.0)
-            if position + 1 < len(line.order) and (fate == GOES_ON or line.before_service):
-                room = room_at(line.order[position + 1])
+            gap = broadcast(line.mean_gap * next_exponential(luck, stages[0].station, ARRIVALS))
+            arrival = add(maximum(load(lanes.last_arrival, 0), room_at(0)), gap)
+            store(lanes.last_arrival, 0, arrival)
+        for position in range(len(stages)):
+            stage = stages[position]
+            drawn = (np.uint64(stage.station), np.uint64(stage.started & (BATCH - 1)))
+            if stage.started & (BATCH - 1) == 0:
+                draw_batch(luck, stage.station)
+            fate, room = GOES_ON, broadcast(0.0)
+            if stage.onward_share < 1:
+                fate = draw_fate(luck, stage.station, stage.onward_share, stage.good_share)
+            if fate == GOES_ON or (line.before_service and stage.onward_share > 0):
+                room = room_at(position + 1)
 
-            start = maximum(arrival, load(state.last_departure, station))
+            start = maximum(arrival, load(lanes.last_departure, position))
             if line.before_service:
                 start = maximum(start, room)
-            finish = add(start, broadcast(luck.times[station, count & (BATCH - 1)]))
-            for machine in range(line.first_pending[station], line.end_pending[station]):
-                other = load(state.pending, machine)
-                store(state.pending, machine, maximum(finish, other))
+            finish = add(start, broadcast(drawn_times[drawn]))
+            for machine in range(stage.first_pending, stage.end_pending):
+                other = load(lanes.pending, machine)
+                store(lanes.pending, machine, maximum(finish, other))
                 finish = minimum(finish, other)
             departure = maximum(finish, room)
 
-            store(departures, rings.start[station] + (count & rings.mask[station]), departure)
-            store(state.last_departure, station, departure)
+            store(departures, stage.ring + (stage.started & stage.ring_mask), departure)
+            store(lanes.last_departure, position, departure)
             stay = subtract(departure, arrival)
-            store(state.residence, station, add(load(state.residence, station), stay))
-            started[station] = count + 1
+            store(lanes.residence, position, add(load(lanes.residence, position), stay))
+            stage.started += 1
             if fate != GOES_ON:
-                state.fates[fate] += 1
+                line.fates[fate] += 1
                 break
             arrival = departure

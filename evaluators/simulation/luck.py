@@ -41,9 +41,10 @@ class Luck(NamedTuple):
 
 def luck(network: Network, seed: tuple[int, ...]) -> Luck:
     size = len(network)
+    words = np.random.SeedSequence(seed).generate_state(4 * size, np.uint64)
     return Luck(
         *_timing(network),
-        streams=np.random.SeedSequence(seed).generate_state(4 * size, np.uint64).reshape(size, 4),
+        streams=words.astype(np.uint64).reshape(size, 4),
         work_to_failure=np.full(size, -1.0),
         times=np.zeros((size, BATCH)),
         repairs=np.zeros((size, BATCH)),
@@ -90,9 +91,7 @@ def _draw_cycles(luck: Luck, station: int) -> None:
             value, stream = variates.exponential(stream)
             times[part] = mean * value
     elif kind == _GAMMA:
-        for part in range(BATCH):
-            value, stream = variates.gamma(stream, 1 / (cv * cv))
-            times[part] = mean * cv * cv * value
+        stream = variates.fill_gamma(stream, 1 / (cv * cv), mean * cv * cv, times)
     elif kind == _LOGNORMAL:
         sigma = math.sqrt(math.log1p(cv * cv))
         for part in range(BATCH):

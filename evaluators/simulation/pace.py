@@ -1,7 +1,7 @@
 """How long a run must be before it means anything, and what a part costs to simulate.
 
-Work is counted in operations of the line recursion, never in seconds, so that results do not
-depend on the machine.
+Work is counted in steps of the line recursion (about 6 ns each), never in seconds, so that
+results do not depend on the machine.
 """
 
 import math
@@ -12,10 +12,11 @@ import numpy as np
 
 from evaluators.arrays import Floats
 from evaluators.bounds import ceiling
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.network import UNLIMITED, Design, Distribution, Network
 from evaluators.simulation import line
 
-EVENT_COST = 6.0
+_LANES_COST, _EVENT_COST = 2.5, 8.0
+_DRAW_COST = {Distribution.CONSTANT: 0.0, Distribution.GAMMA: 0.8, Distribution.LOGNORMAL: 1.2}
 _FAILURES_TO_SEE = 20
 _MOST_CAUTIOUS_WORK = 3e6
 
@@ -23,6 +24,7 @@ _MOST_CAUTIOUS_WORK = 3e6
 class Pace(NamedTuple):
     visits: float
     """Station visits, and failures, for each part that counts."""
+    draw_cost: float
     variance: float
     """Of a typical station's processing time, repairs included, over its squared mean."""
     parts_between_failures: Floats
@@ -42,21 +44,25 @@ def pace(network: Network) -> Pace:
         between_failures = np.where(failures > 0, 1 / failures, 0.0)
     return Pace(
         visits=float(max(visits.sum(), len(network) / 4) + failures.sum()),
+        draw_cost=float(
+            np.mean([_DRAW_COST.get(each.distribution, 0.3) for each in network.stations])
+        ),
         variance=float(np.mean(network.column("cv") ** 2 + repair_variance)),
         parts_between_failures=between_failures,
         unavailability=1 - availability,
     )
 
 
-def work_per_part(network: Network) -> float:
-    return pace(network).visits * (1.0 if line.applies(network) else EVENT_COST)
+def work_per_part(network: Network, in_lanes: bool = False) -> float:
+    visit = _LANES_COST if in_lanes else 1.0 if line.applies(network) else _EVENT_COST
+    return pace(network).visits * (visit + pace(network).draw_cost)
 
 
 def parts_to_see_failures(network: Network, precision: float) -> int:
     """Rare long stops can pass unseen in a short run, which then looks precise and is wrong."""
     known = pace(network)
     matter = known.unavailability > precision / 10
-    return math.ceil(_FAILURES_TO_SEE * known.parts_between_failures[matter].max(initial=0))
+    return math.ceil(_FAILURES_TO_SEE * float(known.parts_between_failures[matter].max(initial=0)))
 
 
 def parts_to_fill(network: Network, design: Design) -> int:

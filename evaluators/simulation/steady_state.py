@@ -1,6 +1,7 @@
 """`simulation` of one design: warm up until settled, then measure until tight enough."""
 
 import math
+import operator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from evaluators.network import UNLIMITED, Design, Network
 from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
 from evaluators.simulation import line, pace, statistics
 from evaluators.simulation.event_run import EventRun
+from evaluators.simulation.line_run import LineRun
 from evaluators.simulation.replication import (
     Detail,
     DetailedReplication,
@@ -32,7 +34,7 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
     seeds = [(*settings.seed, replication) for replication in range(REPLICATIONS)]
     runs: list[DetailedReplication]
     if line.applies(network) and not (settings.detail and design.buffers.max() >= UNLIMITED):
-        runs = [line.LineRun(network, design, seed, settings.detail) for seed in seeds]
+        runs = [LineRun(network, design, seed, settings.detail) for seed in seeds]
     else:
         runs = [EventRun(network, design, seed) for seed in seeds]
     return Experiment(network, design, settings, runs).evaluate()
@@ -54,7 +56,7 @@ class Experiment:
     def evaluate(self) -> Evaluation:
         for_failures = pace.parts_to_see_failures(self._network, self._settings.precision)
         settled, needed = self._warm_up(for_failures)
-        warm_up, before = self._length, [run.detail() for run in self._runs]
+        warm_up, before = self._length, self._detail()
         batches = self._measure(max(needed, for_failures, 2 * warm_up))
         result = self._result(batches, before)
 
@@ -128,7 +130,7 @@ class Experiment:
 
     def _batches_needed(self, batches: Totals) -> int:
         # A margin, so that runs seldom end at the first moment at which their interval looks good.
-        return math.ceil(1.25 * batches.clock.shape[1] * self._excess(batches) ** 2)
+        return math.ceil(1.25 * int(batches.clock.shape[1]) * self._excess(batches) ** 2)
 
     def _run(self, count: int, size: int) -> Totals:
         """Advance by `count` batches, in rounds short enough for progress and Ctrl-C."""
@@ -148,12 +150,13 @@ class Experiment:
             self._settings.progress(min(self._length / self._planned, 1.0))
         return statistics.stack(batches)
 
-    def _result(self, batches: Totals, before: list[Detail]) -> Evaluation:
-        network, after = self._network, [run.detail() for run in self._runs]
-        whole = Detail(*map(sum, zip(*after, strict=True)))  # type: ignore[arg-type]
-        measured = Detail(
-            *(end - sum(start) for end, *start in zip(whole, *before, strict=True))  # type: ignore[operator]
-        )
+    def _detail(self) -> Detail:
+        """Summed over the replications."""
+        return Detail._make(map(sum, zip(*(run.detail() for run in self._runs), strict=True)))
+
+    def _result(self, batches: Totals, before: Detail) -> Evaluation:
+        network, whole = self._network, self._detail()
+        measured = Detail._make(map(operator.sub, whole, before))
         clock = batches.clock.sum()
         times = np.array([measured.processing_time, measured.blocked_time, measured.starved_time])
         times[2, times.sum(axis=0) == 0] = 1.0  # A station that no part reached was starved.

@@ -3,7 +3,7 @@
 Thousands of stations each need streams of their own inside kernels, where numpy's generators are
 slow to pass and to call. The words come from SplitMix64 (Steele, Lea and Flood 2014); exponential
 and normal variates from ziggurats, and gamma variates from squeezed normals (both by Marsaglia
-and Tsang, 2000). Every function takes a stream's state and returns a value and the next state.
+and Tsang, 2000). Every function takes a stream's state and returns the next one.
 """
 
 import math
@@ -88,34 +88,44 @@ def normal(stream: Stream) -> tuple[float, Stream]:
         across, bits, stream = _draw(stream)
         layer, sign = bits & (_LAYERS - 1), 1.0 - 2.0 * (bits >> 8)
         value = across * _NORMAL_EDGES[layer]
-        if value < _NORMAL_EDGES[layer + 1]:
-            return sign * value, stream
-        while layer == 0:
-            excess, stream = exponential(stream)
-            threshold, stream = exponential(stream)
-            if 2 * threshold > (excess / _NORMAL_TAIL) ** 2:
-                return sign * (_NORMAL_TAIL + excess / _NORMAL_TAIL), stream
-        up, _, stream = _draw(stream)
-        low, high = _NORMAL_HEIGHTS[layer], _NORMAL_HEIGHTS[layer + 1]
-        if low + up * (high - low) < math.exp(-value * value / 2):
+        if value >= _NORMAL_EDGES[layer + 1]:
+            value, stream = _normal_at_the_edge(stream, layer, value)
+        if value >= 0:
             return sign * value, stream
 
 
 @hot_subkernel
-def gamma(stream: Stream, shape: float) -> tuple[float, Stream]:
-    """Scale 1."""
-    boost = 1.0
-    if shape < 1:
-        drop, stream = exponential(stream)
-        boost, shape = math.exp(-drop / shape), shape + 1
-    centre = shape - 1 / 3
-    spread = 1 / math.sqrt(9 * centre)
-    while True:
+def _normal_at_the_edge(stream: Stream, layer: int, value: float) -> tuple[float, Stream]:
+    """The rare case, apart so that the common one is inlined. Negative if the draw is rejected."""
+    while layer == 0:
+        excess, stream = exponential(stream)
+        threshold, stream = exponential(stream)
+        if 2 * threshold > (excess / _NORMAL_TAIL) ** 2:
+            return _NORMAL_TAIL + excess / _NORMAL_TAIL, stream
+    up, _, stream = _draw(stream)
+    low, high = _NORMAL_HEIGHTS[layer], _NORMAL_HEIGHTS[layer + 1]
+    return (value if low + up * (high - low) < math.exp(-value * value / 2) else -1.0), stream
+
+
+@hot_subkernel
+def fill_gamma(stream: Stream, shape: float, scale: float, values: Floats) -> Stream:
+    centre = (shape if shape >= 1 else shape + 1) - 1 / 3
+    spread, filled = 1 / math.sqrt(9 * centre), 0
+    while filled < len(values):
         deviation, stream = normal(stream)
-        root = 1 + spread * deviation
-        if root > 0:
-            cube, square = root * root * root, deviation * deviation
-            chance, _, stream = _draw(stream)
-            squeezed = chance < 1 - 0.0331 * square * square
-            if squeezed or math.log(chance) < square / 2 + centre * (1 - cube + math.log(cube)):
-                return boost * centre * cube, stream
+        chance, _, stream = _draw(stream)
+        step = spread * deviation
+        root, fourth = 1 + step, (step * step) * (step * step)
+        cube = root * root * root
+        # The series of the logarithm gives a bound that nearly always spares computing it.
+        squeezed = (1 - chance) * min(root, 1.0) > 0.75 * centre * fourth
+        if squeezed or (
+            root > 0 and math.log(chance) < deviation**2 / 2 + centre * (1 - cube + math.log(cube))
+        ):
+            values[filled] = scale * centre * cube
+            filled += 1
+    if shape < 1:
+        for index in range(len(values)):
+            drop, stream = exponential(stream)
+            values[index] *= math.exp(-drop / shape)
+    return stream

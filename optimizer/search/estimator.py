@@ -1,6 +1,6 @@
 """Measuring many designs with one method, and keeping count of the work that it takes.
 
-Work is in the units of `evaluators.simulation.pace`, about 5 ns each. Searches plan by work and
+Work is in the units of `evaluators.simulation.pace`. Searches plan by work and
 never by the clock, so the same command gives the same answer on any machine.
 """
 
@@ -129,7 +129,7 @@ class CellEstimator(Estimator):
         return gains
 
     def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        return len(designs) * (5e3 + 200.0 * len(self.system.input_index))
+        return len(designs) * (1e4 + 200.0 * len(self.system.input_index))
 
     def _measure(self, designs: list[Design], level: int) -> list[Floats]:
         rows = []

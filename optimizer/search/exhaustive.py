@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evaluators.arrays import Ints
+from evaluators.arrays import Floats, Ints
 from evaluators.topology import line_order
 from optimizer.search.space import COST_SLACK, Space
 from optimizer.search.task import Task
@@ -18,10 +18,12 @@ def log_count(space: Space, budget: float) -> float:
     binding limit, and otherwise near."""
     by_cost = _log_count_within(space, space.price * space.step, budget - space.lowest_cost)
     places = space.max_places - space.places(space.low)
-    return min(by_cost, _log_count_within(space, space.width * space.step, float(places)))
+    return min(
+        by_cost, _log_count_within(space, space.width * space.step.astype(float), float(places))
+    )
 
 
-def _log_count_within(space: Space, weights: Ints, room: float) -> float:
+def _log_count_within(space: Space, weights: Floats, room: float) -> float:
     options = (space.high - space.low) // space.step + 1
     if not (options - 1) @ weights > room:
         return float(np.log10(options).sum())

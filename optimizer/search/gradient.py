@@ -6,9 +6,10 @@ however many buffers there are.
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evaluators.arrays import Floats, Ints
 from evaluators.compiled import hot_subkernel, kernel
@@ -60,24 +61,25 @@ def climb_by_gradient(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
     yield point, task.throughput(point)
     buffers, size = space.design(point).buffers, len(space.model.network)
 
-    def by_station(values: Floats | Ints, elsewhere: Floats | Ints) -> Floats | Ints:
-        spread = elsewhere.copy()
+    def by_station(values: NDArray[Any], elsewhere: int) -> NDArray[Any]:
+        spread = np.full(size, elsewhere, dtype=values.dtype)
         spread[space.stations] = values
         return spread
 
     choices = _Choices(
         space.lowest.buffers,
         space.design(space.high).buffers,
-        by_station(space.step, np.ones(size, dtype=np.int64)),  # type: ignore[arg-type]
-        by_station(space.price, np.zeros(size)),  # type: ignore[arg-type]
-        by_station(space.ranking_price, np.ones(size)),  # type: ignore[arg-type]
+        by_station(space.step, 1),
+        by_station(space.price, 0),
+        by_station(space.ranking_price, 1),
         float(task.objective.budget * COST_SLACK - space.lowest_cost),
         float(space.max_places - space.places(space.low)),
     )
     system, work = estimator.system, estimator.workspace
     scratch = _Scratch(
         np.zeros((2, size), dtype=np.int64),
-        *np.zeros((2, 2, size)),
+        np.zeros((2, size)),
+        np.zeros((2, size)),
         buffers.copy(),
         work.state.copy(),
     )

@@ -16,11 +16,11 @@ from optimizer.search.task import Task
 
 _COARSENESS = (0.15, 0.04, 0.01, 0.0)
 # Differences below these shares of the throughput are not pursued: in a race, and in the search.
-_INDIFFERENCE = 5e-5
+_INDIFFERENCE = 1e-4
 _SMALL_GAIN = 1e-7
 _CONFIDENCE = 2.2  # Standard errors; about 95 % with the samples of one comparison.
-_WORK_PER_ROUND = 3e8
-_PROBE_WORK = 1e8
+_WORK_PER_ROUND = 1e8
+_PROBE_WORK = 5e7
 
 
 class Improved(NamedTuple):

@@ -15,10 +15,12 @@ from optimizer.search.estimator import CellEstimator
 from optimizer.search.front import has_stopped_paying
 from optimizer.search.gradient import climb_by_gradient
 from optimizer.search.local import improve
+from optimizer.search.neighbours import affordable_steps
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.task import Task
 
 _CLIMB_WORK = 1e9
+_MOST_LEAPS = 25
 _FINEST, _COARSEST = 0.03, 0.4
 _AT_THE_CEILING = 1 - 1e-7
 
@@ -33,7 +35,9 @@ def marginal_search(task: Task, start: Ints) -> list[Ints]:
     costs: list[float] = []
     throughputs: list[float] = []
     best_profit = -math.inf
-    for point, throughput in (climb_by_gradient if compiled else _climb)(task, start):
+    for point, throughput in _in_time(
+        task, (climb_by_gradient if compiled else _climb)(task, start)
+    ):
         cost = float(space.cost(point))
         points.append(point)
         costs.append(max([cost, *costs[-1:]]))
@@ -46,15 +50,36 @@ def marginal_search(task: Task, start: Ints) -> list[Ints]:
             over = throughput >= (
                 goal.target + (top - goal.target) / 2 if compiled else goal.target
             )
+        elif goal.part_value is not None:
+            best_profit = max(best_profit, goal.part_value * throughput - cost)
+            over = goal.part_value * top - cost <= best_profit
         else:
             over = has_stopped_paying(costs, throughputs, exact_top)
-            if goal.part_value is not None:
-                best_profit = max(best_profit, goal.part_value * throughput - cost)
-                over = goal.part_value * top - cost <= best_profit and (over or not compiled)
         task.clock.report(done)
-        if over or throughput >= (exact_top or math.inf) * _AT_THE_CEILING or task.clock.expired():
+        if over or throughput >= (exact_top or math.inf) * _AT_THE_CEILING:
             break
     return points
+
+
+def _in_time(task: Task, climb: Iterator[tuple[Ints, float]]) -> Iterator[tuple[Ints, float]]:
+    """When time runs out, grow all buffers alike in a few leaps, so that the goal is still met."""
+    for point, throughput in climb:
+        yield point, throughput
+        if task.clock.expired():
+            break
+    else:
+        return
+    space = task.space
+    for _ in range(_MOST_LEAPS):
+        larger = point.copy()
+        for dimension, stride in enumerate(space.strides(point, 0.7) * (space.width > 0)):
+            steps = min(affordable_steps(task, larger, dimension), stride // space.step[dimension])
+            larger[dimension] += max(int(steps), 0) * space.step[dimension]
+        larger = space.snap(larger)
+        if not task.throughput(larger) > throughput * (1 + NEGLIGIBLE):
+            return
+        point, throughput = larger, task.throughput(larger)
+        yield point, throughput
 
 
 def _climb(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
@@ -77,12 +102,8 @@ def _climb(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
 def _add_places(task: Task, point: Ints, resolution: float) -> Ints | None:
     space, budget = task.space, task.objective.budget
     strides = space.strides(point, 2 * resolution)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        room = np.fmin(
-            (budget * (1 + 1e-12) - space.cost(point)) / space.price,
-            (space.max_places - space.places(point)) / space.width,
-        )
-    strides = np.fmin(strides, room).astype(np.int64)
+    room = [affordable_steps(task, point, dimension) for dimension in range(len(space))]
+    strides = np.minimum(strides, space.step * np.array(room)).astype(np.int64)
     singles = space.snap(point + np.diag(strides))
     standing = task.standing([point, *singles])
     excess, scores = standing.excess, standing.score.mean(axis=1)
@@ -104,8 +125,8 @@ def _add_places(task: Task, point: Ints, resolution: float) -> Ints | None:
         if steps > wanted and dimension != order[0]:
             break
         several = grown if space.within(grown, budget) else several
-    options = [singles[order[0]], several]
-    return options[task.standing(options).order()[0]]
+    options: list[Ints] = [singles[order[0]], several]
+    return options[int(task.standing(options).order()[0])]
 
 
 def _leave_plateau(task: Task, point: Ints) -> Ints | None:

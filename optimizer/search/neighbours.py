@@ -52,7 +52,7 @@ def _by_worth(task: Task, slopes: Slopes) -> tuple[Ints, Ints]:
     return givers[(point > space.low)[givers]], takers[(point < space.high)[takers]]
 
 
-def _affordable(task: Task, point: Ints, taker: int) -> float:
+def affordable_steps(task: Task, point: Ints, taker: int) -> float:
     """The steps that the budget and the limit on places leave for one dimension; maybe negative."""
     space = task.space
     room = [math.inf]
@@ -70,12 +70,12 @@ def _exchanges(task: Task, point: Ints, strides: Ints, giver: int, taker: int) -
     freed[giver] = max(point[giver] - strides[giver], space.low[giver])
     stride_for_stride = freed.copy()
     stride_for_stride[taker] = min(point[taker] + strides[taker], space.high[taker])
-    steps = _affordable(task, freed, taker)
+    steps = affordable_steps(task, freed, taker)
     exchanges = [stride_for_stride]
     if 0 < steps < math.inf:
         freed[taker] = min(point[taker] + int(steps) * space.step[taker], space.high[taker])
         exchanges.append(freed)
-    missing = -_affordable(task, stride_for_stride, giver)
+    missing = -affordable_steps(task, stride_for_stride, giver)
     if missing > 0:
         paid = stride_for_stride.copy()
         paid[giver] -= int(missing) * space.step[giver]
@@ -103,7 +103,9 @@ def _bundles(task: Task, slopes: Slopes, givers: Ints, takers: Ints) -> Ints:
         bundles.append(point.copy())
         others = takers[~np.isin(takers, givers[:count])]
         for taker in others[: 2 * count or None]:
-            steps = min(_affordable(task, point, taker), slopes.strides[taker] // space.step[taker])
+            steps = min(
+                affordable_steps(task, point, taker), slopes.strides[taker] // space.step[taker]
+            )
             point[taker] += max(int(steps), 0) * space.step[taker]
         bundles.append(space.snap(point))
     return np.array(bundles)

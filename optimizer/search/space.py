@@ -64,7 +64,8 @@ class Space:
         return self.snap(np.array(sizes, dtype=np.int64))
 
     def snap(self, points: Ints) -> Ints:
-        return self.low + (np.clip(points, self.low, self.high) - self.low) // self.step * self.step
+        above = np.clip(points, self.low, self.high) - self.low
+        return np.asarray(self.low + above - above % self.step, dtype=np.int64)
 
     def cost(self, points: Ints) -> Floats:
         return np.asarray(self.lowest_cost + (points - self.low) @ self.price)
@@ -127,16 +128,16 @@ def space_of(model: Model, max_places: int | None, tied: Sequence[tuple[int, ...
         dimensions.append(((), replace(pallets, high=most_pallets)))
 
     free = [(group, each) for group, each in dimensions if (each.high or 0) >= each.low + each.step]
-    low, high, step = (
+    lows, highs, steps = (
         np.array([getattr(each, key) for _, each in free], dtype=np.int64)
         for key in ("low", "high", "step")
     )
     return Space(
         model=model,
         groups=tuple(group for group, _ in free),
-        low=low,
-        high=high - (high - low) % step,
-        step=step,
+        low=lows,
+        high=highs - (highs - lows) % steps,
+        step=steps,
         price=np.array([each.price for _, each in free], dtype=float),
         width=np.array([len(group) for group, _ in free], dtype=np.int64),
         lowest=Design(lowest, pallets.low if pallets else 0),
@@ -152,6 +153,6 @@ def _shared_choice(model: Model, group: tuple[int, ...]) -> Choice | None:
         names = ", ".join(model.network.stations[index].name for index in group)
         raise BufoptError(
             f"this method moves the buffers of {names} together, so they need the same "
-            "'min_buffer', 'max_buffer' and 'buffer_step'. Make them equal, or use another --method."
+            "'min_buffer', 'max_buffer' and 'buffer_step'. Make them equal, or change --method."
         )
     return replace(choices[0], price=sum(choice.price for choice in choices))

@@ -30,7 +30,7 @@ def meets(task: Task, points: Points, target: float, levels: int | None = None) 
     """Whether points reach the target and keep the limits. Only close calls get long runs."""
     verdict, open_cases = np.zeros(len(points), dtype=bool), np.arange(len(points))
     for level in range(task.estimator.levels)[:levels]:
-        measures = task.measure([points[at] for at in open_cases], level)
+        measures = task.measure([points[at] for at in open_cases.tolist()], level)
         ahead = measures.throughput.mean(axis=1) - target * (1 - NEGLIGIBLE)
         error = standard_error(measures.throughput)
         kept = task.objective.excess(measures) == 0
@@ -57,7 +57,7 @@ def first_meeting(
     while low < high:
         count = min(task.estimator.side_by_side, high - low)
         rungs = low + (np.arange(1, count + 1) * (high - low + 1)) // (count + 1) - 1
-        met = meets(task, [ladder[rung] for rung in rungs], target, levels)
+        met = meets(task, [ladder[rung] for rung in rungs.tolist()], target, levels)
         high = int(rungs[met].min(initial=high))
         low = int(rungs[rungs < high].max(initial=low - 1)) + 1
     return high

@@ -2,6 +2,7 @@
 
 from evaluators.arrays import Ints
 from evaluators.bounds import ceiling
+from evaluators.network import UNLIMITED, Distribution
 from evaluators.topology import room_for_pallets
 from optimizer import wording
 from optimizer.errors import InfeasibleError
@@ -24,9 +25,22 @@ def _limiting_station(model: Model) -> str:
     return f"the arrivals at {name!r}" if top.by_arrivals else f"station {name!r}"
 
 
+def _always_waits(model: Model) -> bool:
+    """Whether some time has no upper bound, so that finite buffers only approach the ceiling."""
+    unbounded = any(
+        each.fails
+        or each.arrival_rates
+        or each.distribution not in (Distribution.CONSTANT, Distribution.UNIFORM)
+        for each in model.network.stations
+    )
+    all_finite = bool(model.today.buffers.max() < UNLIMITED)
+    return unbounded and all_finite and any(model.buffer_choices)
+
+
 def check_target(model: Model, goal: Goal) -> None:
     top = ceiling(model.network).throughput
-    if goal.target is not None and goal.target > top * (1 + NEGLIGIBLE):
+    reachable = top * (1 - NEGLIGIBLE if _always_waits(model) else 1 + NEGLIGIBLE)
+    if goal.target is not None and goal.target > reachable:
         raise InfeasibleError(
             f"the target of {_rate(model, goal.target)} cannot be met: even with unlimited buffers "
             f"the throughput is at most {_rate(model, top)}, held there by "

@@ -66,6 +66,7 @@ def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
         search=explored.search,
         search_reason=explored.search_reason,
         refined_on=refined.task.estimator.method,
+        refinement_finished=refined.finished or refined.proven,
         proven_on=proven_on,
         seed=request.seed,
         warnings=tuple(
@@ -129,15 +130,7 @@ def _allocation(
         lead_time=lead_time if lead_time is not None and math.isfinite(lead_time) else None,
         can_deadlock=not network.before_service and jamming_cycle(network, design) is not None,
         profit=profit,
-        validation=result
-        and Validation(
-            result.method,
-            result.throughput,
-            result.interval,
-            result.wip,
-            result.lead_time,
-            result.converged,
-        ),
+        validation=None if result is None else Validation.of(result),
     )
 
 
@@ -191,8 +184,6 @@ def _warnings(
         yield "There was nothing to choose: every buffer is pinned or unlimited."
     if explored.task.clock.cut_short:
         yield "The time limit cut the run short: this is the best design found so far."
-    elif not (refined.finished or refined.proven):
-        yield "Refinement ended at its limit of work, so a slightly better design may lie nearby."
     if goal.target is not None and not reaches(result, goal.target):
         target = wording.rate(goal.target, model.time_unit)
         yield f"Validation does not confirm that this design reaches the target of {target}."
@@ -201,7 +192,7 @@ def _warnings(
         ("lead time", result.lead_time, goal.max_lead_time),
     ):
         if value and limit is not None and value > limit * (1 + 1e-6):
-            yield f"In validation the {what} is {wording.number(value)}, over its limit of {limit:g}."
+            yield f"The validated {what} is {wording.number(value)}, over its limit of {limit:g}."
     if method in methods.DECOMPOSITIONS and not methods.objection(method, model.network, design):
         try:
             estimate = methods.module_of(method).evaluate(model.network, design, Settings())

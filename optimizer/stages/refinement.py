@@ -17,7 +17,7 @@ from optimizer.search.target import first_meeting, meets, reach
 from optimizer.search.task import Task
 from optimizer.stages.exploration import Exploration, most_worth_spending
 
-_SIMULATION_WORK, _EXACT_WORK = 1.5e9, 6e9
+_SIMULATION_WORK, _EXACT_WORK = 1e9, 6e9
 _LARGEST_EXACT_WORK = 1e9
 _QUICK_PROOF, _LONGEST_PROOF = 1.5e9, 3e10
 _MOST_LISTED = 200_000

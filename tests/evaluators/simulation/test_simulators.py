@@ -7,6 +7,7 @@ from hypothesis import assume, given
 from evaluators.simulation import comparison, line
 from evaluators.simulation.event_run import EventRun
 from evaluators.simulation.lanes import LanesRun
+from evaluators.simulation.line_run import LineRun
 from evaluators.simulation.statistics import ratio_samples
 from optimizer import evaluate, load_model
 from tests.cases import model_of
@@ -28,7 +29,7 @@ def test_the_recursion_follows_the_event_simulator(document):
     model = load_model(document)
     assume(line.applies(model.network))
     runs = [
-        line.LineRun(model.network, model.today, (3,), True),
+        LineRun(model.network, model.today, (3,), True),
         EventRun(model.network, model.today, (3,)),
     ]
     by_recursion, by_events = map(rates_of, runs)
@@ -49,7 +50,7 @@ def test_lanes_equal_one_design_at_a_time(document):
     assume(line.applies(network))
     extra = np.random.default_rng(0).integers(0, 9, (5, len(network))) * ~network.is_source
     designs = [today._replace(buffers=today.buffers + each) for each in extra]
-    alone = np.vstack([rates_of(line.LineRun(network, each, (5,)), 3_000) for each in designs])
+    alone = np.vstack([rates_of(LineRun(network, each, (5,)), 3_000) for each in designs])
     assert rates_of(LanesRun(network, designs, (5,)), 3_000) == pytest.approx(alone, rel=1e-12)
 
 

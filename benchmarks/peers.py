@@ -1,0 +1,96 @@
+"""The same models in Ciw, SimPy and plain Optuna, written as their own users would write them."""
+
+import random
+from typing import NamedTuple
+
+import optuna
+
+
+class Trial(NamedTuple):
+    sizes: tuple[int, ...]
+    cost: float
+    throughput: float
+
+
+def cold_optuna(model, budget, trials, seed, throughput_of, most_places=None):
+    """NSGA-II from a cold start, with the budget as a constraint."""
+    prices = [choice.price if choice else 0 for choice in model.buffer_choices]
+    found = []
+
+    def objective(trial):
+        sizes = tuple(
+            trial.suggest_int(f"buffer {at}", 0, most_places or int(budget / price)) if price else 0
+            for at, price in enumerate(prices)
+        )
+        cost = sum(size * price for size, price in zip(sizes, prices, strict=True))
+        trial.set_constraint("budget", cost - budget)
+        found.append(Trial(sizes, cost, throughput_of(sizes)))
+        return found[-1].throughput, cost
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler = optuna.samplers.NSGAIISampler(seed=seed)
+    study = optuna.create_study(directions=["maximize", "minimize"], sampler=sampler)
+    study.optimize(objective, n_trials=trials)
+    return found
+
+
+def ciw_parts(model, duration, seed):
+    """The parts that leave an open network of exponential stations with arrivals."""
+    import ciw
+
+    stations = model.network.stations
+    network = ciw.create_network(
+        arrival_distributions=[
+            ciw.dists.Exponential(each.arrival_rates[0]) if each.arrival_rates else None
+            for each in stations
+        ],
+        service_distributions=[ciw.dists.Exponential(1 / each.cycle_time) for each in stations],
+        routing=[
+            [dict(each.routes).get(to, 0.0) for to in range(len(stations))] for each in stations
+        ],
+        number_of_servers=[each.machines for each in stations],
+        queue_capacities=model.today.buffers.tolist(),
+    )
+    ciw.seed(seed)
+    simulation = ciw.Simulation(network)
+    simulation.simulate_until_max_time(duration)
+    arrivals = simulation.nodes[0]
+    lost = arrivals.number_of_individuals - arrivals.number_accepted_individuals
+    return len(simulation.nodes[-1].all_individuals) - lost
+
+
+def simpy_parts(model, duration, seed):
+    """Likewise. A part keeps its machine until it has a place at the next station."""
+    import simpy
+
+    stations, rng, env = model.network.stations, random.Random(seed), simpy.Environment()
+    places = [simpy.Resource(env, size) for size in model.network.capacities(model.today).tolist()]
+    machines = [simpy.Resource(env, each.machines) for each in stations]
+    finished = 0
+
+    def part(at, place):
+        nonlocal finished
+        while at is not None:
+            with machines[at].request() as machine:
+                yield machine
+                yield env.timeout(rng.expovariate(1 / stations[at].cycle_time))
+                routes = {**dict(stations[at].routes), None: stations[at].exit_share}
+                (after,) = rng.choices(list(routes), routes.values())
+                held = place
+                if after is not None:
+                    place = places[after].request()
+                    yield place
+                places[at].release(held)
+            at = after
+        finished += 1
+
+    def arrivals(at):
+        while True:
+            yield env.timeout(rng.expovariate(stations[at].arrival_rates[0]))
+            if places[at].count < places[at].capacity:
+                env.process(part(at, places[at].request()))
+
+    for entry in model.network.entries:
+        env.process(arrivals(entry))
+    env.run(until=duration)
+    return finished
