@@ -15,7 +15,7 @@ from evaluators.result import Evaluation, Settings
 from optimizer.model import Model, load_model
 
 REPORTED_SEED = 2026
-LINES_OF_A_KIND = 25
+PRECISION = 0.004
 
 Range = tuple[float, float]
 
@@ -36,7 +36,16 @@ _PARALLEL = {"parallel_share": 0.6, "most_machines": 10, **_SHORT}
 WIDER_KINDS: dict[str, dict[str, Any]] = {
     "reliable, exponential": {"availability": (1, 1), "cv": (1, 1), "stations": (3, 30)},
     "reliable, mixed cv": {"availability": (1, 1), "buffers": (0, 10), "stations": (3, 30)},
+    "reliable, exponential, unequal": {
+        "availability": (1, 1),
+        "cv": (1, 1),
+        "cycle_time": (0.3, 1),
+        "buffers": (0, 3),
+        "stations": (2, 6),
+    },
     "reliable, parallel": {"availability": (1, 1), "buffers": (0, 10), **_PARALLEL},
+    "no buffers": {"buffers": (0, 0)},
+    "buffers 0 to 1, exponential times": {"buffers": (0, 1), "cv": (1, 1)},
     "equal stations": {"alike": True},
     "2 to 6 stations": {"stations": (2, 6), "parallel_share": 0.15, "scrap_share": 0.15},
     "cycle times 0.2 to 1": {"cycle_time": (0.2, 1), "buffers": (0, 15), **_SHORT},
@@ -74,7 +83,8 @@ def random_line(
         return math.exp(rng.uniform(math.log(low), math.log(high)))
 
     # Each line has its own top buffer and cv, so that tight and steady lines are common too.
-    most_places = round(spread_evenly_in_scale(max(buffers[1] / 10, 3), buffers[1]))
+    most_places = round(spread_evenly_in_scale(max(buffers[1] / 10, 3), max(buffers[1], 3)))
+    most_places = min(most_places, int(buffers[1]))
     most_cv = min(rng.uniform(cv[0], 2 * cv[1] - cv[0]), cv[1])
 
     def station() -> dict[str, Any]:
@@ -123,10 +133,10 @@ def simulated_cases(
             yield Case(kind, model, evaluate(model.network, model.today, "simulation", settings))
 
 
-def run(kinds: dict[str, dict[str, Any]] = KINDS) -> None:
+def run(kinds: dict[str, dict[str, Any]] = KINDS, count: int = 25) -> None:
     """Print the errors in %, by kind of line."""
     errors: dict[str, list[tuple[float, float, bool]]] = {}
-    for kind, model, simulated in simulated_cases(kinds, LINES_OF_A_KIND, REPORTED_SEED, 0.0025):
+    for kind, model, simulated in simulated_cases(kinds, count, REPORTED_SEED, PRECISION):
         found = evaluate(model.network, model.today, "flow-line", Settings())
         throughput_error = 100 * (found.throughput / simulated.throughput - 1)
         wip_error = 100 * (found.wip / simulated.wip - 1)
@@ -147,4 +157,7 @@ def run(kinds: dict[str, dict[str, Any]] = KINDS) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--wider", action="store_true", help="lines beyond the usual family")
-    run(WIDER_KINDS if parser.parse_args().wider else KINDS)
+    if parser.parse_args().wider:
+        run(WIDER_KINDS, count=10)
+    else:
+        run()

@@ -15,8 +15,8 @@ from evaluators.decomposition.flow_line import cell_system
 from evaluators.decomposition.flow_line.corrections import Calibration
 
 TUNING_SEED = 1
-LINES_OF_A_KIND = 25
-PRECISION = 0.004
+LINES_OF_A_KIND = 20
+PRECISION = 0.006
 
 
 def tuning_cases() -> list[Case]:

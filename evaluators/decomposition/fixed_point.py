@@ -4,6 +4,11 @@ Sweeps pass news on by diffusion, so a line of n stations needs of the order of 
 a few sweeps we therefore take Newton steps on the banded Jacobian J of F, damped as
 ((1 + δ) I − J) step = F(x) − x. That is an implicit step of length 1/δ along the path that sweeps
 would follow, so it keeps their safety far from the solution and has Newton's speed near it.
+
+A long line has one more trap. Between two rival bottlenecks lies a front, with starved stations on
+one side and blocked ones on the other. It must travel all the way to the lesser bottleneck, and
+each step moves it by a few cells. When steps stall, we therefore take the least flow that has
+settled anywhere and impose it on the rest of the line, which leaves no front.
 """
 
 import math
@@ -23,6 +28,12 @@ _NEWTON_STEPS = 300
 _LAST_RESORT_CELL_SOLVES = 500_000
 _DIFFERENCE = 1e-7
 _ENDLESS_QUEUE = 1e8
+_MOST_IMPOSITIONS = 12
+_BOLD, _CAREFUL, _ONLY_SWEEPS = range(3)  # The attempts, in order.
+
+# The first and the least length of a step, as multiples of 1 / residual. Loops need short ones.
+_BOLD_REACH = (100.0, 30.0)
+_CAREFUL_REACH = (1.0, 0.01)
 
 
 class Workspace(NamedTuple):
@@ -40,10 +51,18 @@ class Workspace(NamedTuple):
     throughput_slope: Floats
     inputs: Floats
     outputs: Floats
+    earlier_flows: Floats
+    is_chain: bool
+    """Whether each cell reads only the cells numbered one less and one more."""
 
 
 def workspace(system: CellSystem) -> Workspace:
     size, cells = len(system.first_state), len(system.station)
+    reader = np.repeat(np.arange(cells), np.diff(system.input_start))
+    lowest = system.output_start[np.maximum(reader - 1, 0)]
+    beyond = system.output_stop[np.minimum(reader + 1, cells - 1)]
+    in_order = (np.diff(system.output_start) > 0).all()
+    nearby = ((lowest <= system.input_index) & (system.input_index < beyond)).all()
     return Workspace(
         state=system.first_state.copy(),
         flows=np.zeros(cells),
@@ -54,6 +73,8 @@ def workspace(system: CellSystem) -> Workspace:
         throughput_slope=np.zeros(size),
         inputs=np.zeros(int(np.diff(system.input_start).max(initial=0))),
         outputs=np.zeros(int((system.output_stop - system.output_start).max(initial=0))),
+        earlier_flows=np.zeros(cells),
+        is_chain=bool(in_order and nearby),
     )
 
 
@@ -74,8 +95,11 @@ def solution(method: str, network: Network, design: Design, system: CellSystem) 
 @kernel
 def solve(system: CellSystem, buffers: Ints, work: Workspace) -> float:
     """Return the throughput, or NaN if there is no convergence or a queue grows for ever."""
-    if not _converge(system, buffers, work):
+    for attempt in range(_BOLD if work.is_chain else _CAREFUL, _ONLY_SWEEPS + 1):
+        if _iterate(system, buffers, work, attempt):
+            break
         _restart(system, work)
+    else:
         return math.nan
     throughput = 0.0
     for cell in range(len(system.station)):
@@ -109,31 +133,99 @@ def marginal_gains(
 
 
 @hot_subkernel
-def _converge(system: CellSystem, buffers: Ints, work: Workspace) -> bool:
-    change = math.inf
+def _iterate(system: CellSystem, buffers: Ints, work: Workspace, attempt: int) -> bool:
+    if attempt == _ONLY_SWEEPS:
+        for _ in range(_LAST_RESORT_CELL_SOLVES // len(system.sweep)):
+            if not _sweep(system, buffers, work) > TOLERANCE:
+                break
+        return _apply(system, buffers, work) <= 100 * TOLERANCE
+
+    bold, change = attempt == _BOLD, math.inf
     while True:  # Sweep for as long as that is the quicker way.
         before, change = change, _sweep(system, buffers, work)
         if not TOLERANCE < change < 0.3 * before:
             break
 
-    reach, residual = 1.0, math.inf
+    first_reach, least_reach = _BOLD_REACH if bold else _CAREFUL_REACH
+    reach, residual, impositions, undisturbed = first_reach, math.inf, 0, 0
     for _ in range(_NEWTON_STEPS):
         before, residual = residual, _apply(system, buffers, work)
         if not residual > TOLERANCE:
             break
-        reach = max(reach / 4, 0.01) if residual > before else min(reach * 2, 1e4)
+        undisturbed += 1
+        # The wait grows each time, so that imposing cannot undo the steps for ever.
+        stalled = residual > 0.4 * before and undisturbed > 2 + impositions
+        if bold and stalled and impositions < _MOST_IMPOSITIONS:
+            first, last, flow = _slowest_settled_stretch(work, residual)
+            if flow < math.inf:
+                _impose_flow(system, buffers, work, first, last, flow)
+                reach, residual, undisturbed = first_reach, math.inf, 0
+                impositions += 1
+                continue
+        for cell in range(len(work.flows)):
+            work.earlier_flows[cell] = work.flows[cell]
+        reach = max(reach / 4, least_reach) if residual > before else min(reach * 2, 1e4)
         if before == math.inf or residual > 0.1 * before:
             _linearize(system, buffers, work, residual / reach)
         _newton_step(work)
         _sweep(system, buffers, work)
-    if residual <= TOLERANCE:
-        return True
+    return residual <= TOLERANCE
 
-    _restart(system, work)
-    for _ in range(_LAST_RESORT_CELL_SOLVES // len(system.sweep)):
-        if not _sweep(system, buffers, work) > TOLERANCE:
+
+@hot_subkernel
+def _slowest_settled_stretch(work: Workspace, residual: float) -> tuple[int, int, float]:
+    """The first cell, last cell and flow of a stretch whose flow is level and has stopped moving.
+
+    The flow is infinite if there is none.
+    """
+    flows, first, least = work.flows, 0, math.inf
+    for cell in range(2, len(flows) - 2):
+        flow, unevenness = flows[cell], 0.0
+        for near in range(cell - 2, cell + 3):
+            unevenness = max(unevenness, abs(flows[near] - flow))
+        moved = abs(flow - work.earlier_flows[cell])
+        if flow < least and max(25 * unevenness, moved) < 0.1 * residual * flow:
+            first, least = cell, flow
+    last, margin = first, 0.1 * residual * least
+    while first > 0 and abs(flows[first - 1] - least) <= margin:
+        first -= 1
+    while last < len(flows) - 1 and abs(flows[last + 1] - least) <= margin:
+        last += 1
+    return first, last, least
+
+
+@hot_subkernel
+def _impose_flow(
+    system: CellSystem, buffers: Ints, work: Workspace, first: int, last: int, flow: float
+) -> None:
+    """Rebuild the chain outside a stretch as if that stretch held it to `flow`."""
+    for index in range(len(work.state)):
+        if not system.output_start[first] <= index < system.output_stop[last]:
+            work.state[index] = 0.0
+    for edge, outward, count in ((first, -1, first), (last, 1, len(work.flows) - 1 - last)):
+        for passes in range(4):  # Outward and back, twice.
+            for at in range(count):
+                cell = edge + outward * (count - at if passes % 2 else 1 + at)
+                tries = 4 if passes % 2 else 2
+                _hold_to_flow(system, buffers, work, cell, cell - outward, flow, tries)
+
+
+@hot_subkernel
+def _hold_to_flow(
+    system: CellSystem, buffers: Ints, work: Workspace, cell: int, by: int, flow: float, tries: int
+) -> None:
+    """Scale the delays that cell `by` passes to `cell` until it has `flow`, by the secant rule."""
+    excess, factor = math.nan, 0.99
+    for attempt in range(tries + 1):
+        _update(system, cell, buffers, work, work.state)
+        before, excess = excess, flow / work.flows[cell] - 1
+        if attempt == tries or excess == before or abs(excess) < 1e-5:
             break
-    return _apply(system, buffers, work) <= 100 * TOLERANCE
+        if attempt > 0:
+            factor = min(max(1 + excess * (factor - 1) / factor / (before - excess), 0.25), 2.0)
+        for at in range(system.input_start[cell], system.input_start[cell + 1]):
+            if system.output_start[by] <= system.input_index[at] < system.output_stop[by]:
+                work.state[system.input_index[at]] *= factor
 
 
 @hot_subkernel

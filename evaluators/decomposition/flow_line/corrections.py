@@ -22,23 +22,25 @@ class Calibration(NamedTuple):
 
     # Slack for each unit of time stopped: by the two stations, or by others and passed on.
     own_short: float = 0.42
-    own_long: float = 0.3
-    passed_short: float = 0.35
-    passed_long: float = 1.35
+    own_long: float = 0.49
+    passed_short: float = 0.91
+    passed_long: float = 1.2
+    # The share of short stoppages that counts when one machine's lead becomes slack.
+    stopped_lead: float = 0.4
     # Slack for each further machine of a station.
-    parallel_jitter: float = 0.1
-    parallel_idle: float = 0.2
-    parallel_stopped: float = 0.7
-    partial_outage_idle: float = 4.5
-    partial_outage_passed: float = 3.0
+    parallel_idle: float = 0.32
+    parallel_short: float = 1.21
+    parallel_long: float = 6.56
+    partial_outage_idle: float = 0.52
+    partial_outage_passed: float = 2.84
     # Shrinking of a buffer with trouble passed on from one side, and from both.
-    one_side: float = 0.08
-    one_side_fading: float = 0.45
-    both_sides: float = 0.35
-    both_sides_fading: float = 0.22
+    one_side: float = 0.06
+    one_side_fading: float = 0.14
+    both_sides: float = 0.34
+    both_sides_fading: float = 0.21
     # Factors on that where stoppages are all short, and where short and long ones mix.
-    all_short: float = 0.6
-    mixed: float = 1.5
+    all_short: float = 0.81
+    mixed: float = 1.13
 
 
 class Neighbours(NamedTuple):
@@ -71,26 +73,28 @@ def _shortness(duration: float, reached: float) -> float:
 
 @hot_subkernel
 def _fill_slack(pair: Pair, own: Neighbours, jitter: float, fit: Calibration) -> None:
-    lead = short_lead = all_passed = 0.0
+    lead = all_passed = 0.0
+    short_lead = pair.upstream[STEADY] - pair.downstream[STEADY]
     variance = jitter + 1e-30
     for kind in range(len(pair.durations)):
         stopped = pair.upstream[kind] + pair.downstream[kind]
         difference = pair.upstream[kind] - pair.downstream[kind]
         lead += difference
-        short_lead += difference * _shortness(pair.durations[kind], own.reached)
         variance += 2 * stopped * pair.durations[kind]
         if kind != STEADY:
+            short = _shortness(pair.durations[kind], own.reached)
+            short_lead += difference * short * fit.stopped_lead
             all_passed += stopped - own.upstream[kind] - own.downstream[kind]
     # The faster station idles. The rounding of that corner is what little the jitter gives.
     step_variance = jitter * own.reached
     idle = math.sqrt(lead * lead + step_variance / 4)
     up_idle, down_idle = (idle - lead) / 2, (idle + lead) / 2
     further_up, further_down = own.further_up_machines, own.further_down_machines
-    further = further_up + further_down
+    # Random delays add up over a station's machines as the square root of their number.
+    pooled = math.sqrt(1 + further_up) + math.sqrt(1 + further_down) - 2
 
     pair.slack[STEADY] = (
         math.sqrt(short_lead**2 + _OVERSHOOT**2 * step_variance)
-        + fit.parallel_jitter * further * math.sqrt(step_variance)
         + fit.parallel_idle * (further_up * up_idle + further_down * down_idle)
     ) / own.reached
     # With one of several machines down, the rest go on: the loss is spread over many parts, and
@@ -106,10 +110,11 @@ def _fill_slack(pair: Pair, own: Neighbours, jitter: float, fit: Calibration) ->
         slack = (
             own_stopped * (fit.own_short * short + fit.own_long * (1 - short))
             + (stopped - own_stopped) * (fit.passed_short * short + fit.passed_long * (1 - short))
-            + stopped * fit.parallel_stopped * further
+            + stopped * pooled * (fit.parallel_short * short + fit.parallel_long * (1 - short))
         )
         relief = own.upstream[kind] * up_relief + own.downstream[kind] * down_relief
-        pair.slack[kind] = max(slack, 0.0) / own.reached + relief * 2 * duration**2 / variance
+        relief *= (1 - short) * 2 * duration**2 / variance
+        pair.slack[kind] = max(slack, 0.0) / own.reached + relief
 
 
 @hot_subkernel

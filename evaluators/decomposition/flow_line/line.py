@@ -61,16 +61,30 @@ def pace(network: Network) -> float:
     return max(longest, 1 / offered[0])
 
 
-@lru_cache(maxsize=16)
-def _cell_system(network: Network) -> CellSystem:
+def measured_cell(network: Network) -> int:
+    """A cell beside the bottleneck gives the throughput: its flow cannot exceed the ceiling."""
+    first_buffer = int(network.is_source.any())
+    return min(max(_bottleneck_cell(network), first_buffer), len(network) - 1)
+
+
+def _bottleneck_cell(network: Network) -> int:
+    """−1 where the arrivals set the ceiling."""
+    limit = ceiling(network)
+    return -1 if limit.by_arrivals else _order(network).index(limit.station)
+
+
+def _order(network: Network) -> tuple[int, ...]:
     order = line_order(network)
     assert order is not None
+    return order
+
+
+@lru_cache(maxsize=16)
+def _cell_system(network: Network) -> CellSystem:
+    order = _order(network)
     line = _line(network, order)
     kinds, last = len(line.pair.durations), len(order) - 1
-    limit = ceiling(network)
-    bottleneck = -1 if limit.by_arrivals else order.index(limit.station)
-    # A cell beside the bottleneck gives the throughput: its flow cannot exceed the ceiling.
-    measured = min(max(bottleneck, int(line.has_source)), last)
+    bottleneck, measured = _bottleneck_cell(network), measured_cell(network)
 
     # A cold start is the line with unlimited buffers: blocked up to the bottleneck, then starved.
     first_outputs = np.zeros((len(order), 2, kinds))
@@ -80,7 +94,8 @@ def _cell_system(network: Network) -> CellSystem:
     for at, outputs in enumerate(first_outputs.clip(0).reshape(len(order), -1).tolist()):
         reads = [(at - 1, kinds + kind) for kind in range(kinds) if at > 0]
         reads += [(at + 1, kind) for kind in range(kinds) if at < last]
-        cells.append(Cell(order[at], outputs, reads, limit.throughput if at == measured else 0.0))
+        exit_weight = ceiling(network).throughput if at == measured else 0.0
+        cells.append(Cell(order[at], outputs, reads, exit_weight))
     forward = list(range(len(order)))
     return connect(line, cells, forward + forward[-2::-1])
 
@@ -142,13 +157,12 @@ def _solve_cell(
     size = correct(pair, own, jitter, size, line.calibration)
     root, span = solve_pair(pair, facts[_UP_JITTER], facts[_JITTER], size, outputs)
 
-    starved = slack = 0.0
+    starved = 0.0
     for kind in range(kinds):
         starved += outputs[kinds + kind]
-        slack += pair.slack[kind]
     flow, longer = 1 / (down_time + starved), max(up_time, down_time)
     distance = mean_distance(pair, jitter, outputs, root, span)
-    share = _share_of_places(distance / longer, size, slack / longer)
+    share = _share_of_places(distance / longer, size, pair.slack[STEADY] / longer)
     waiting = places * (1 - share if root > 0 else share)
     return flow, waiting + machines * (1 - flow * starved)
 

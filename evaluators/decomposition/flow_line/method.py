@@ -8,7 +8,7 @@ import numpy as np
 from evaluators import assumptions
 from evaluators.bounds import ceiling, visits
 from evaluators.decomposition import fixed_point
-from evaluators.decomposition.flow_line.line import cell_system, pace
+from evaluators.decomposition.flow_line.line import cell_system, measured_cell, pace
 from evaluators.network import Design, Network
 from evaluators.result import Evaluation, Settings, assemble
 
@@ -26,11 +26,47 @@ ASSUMPTIONS = (
 def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
     system = cell_system(network)
     work = fixed_point.solution("flow-line", network, design, system)
-    flow = min(float(work.flows[system.exit_weight.argmax() or -1]), 1.0)
+    flow = min(float(work.flows[measured_cell(network)]), 1.0)
     blocked_times = work.state.reshape(len(network), 2, -1)[1:, 0].sum(axis=1)
     mean_parts, blocked = np.zeros((2, len(network)))
     mean_parts[system.station] = work.mean_parts
     blocked[system.station[:-1]] = flow * blocked_times
     flows = visits(network)[0] * flow / pace(network)
     found = assemble("flow-line", network, design, flows, mean_parts=mean_parts, blocked=blocked)
-    return replace(found, throughput=flow * ceiling(network).throughput)
+    warnings = tuple(
+        f"flow-line can be up to about {error} % off {where}. Check with --method accurate."
+        for error, where in _weaknesses(network, design, found, flow)
+    )
+    return replace(found, throughput=flow * ceiling(network).throughput, warnings=warnings)
+
+
+def _weaknesses(
+    network: Network, design: Design, found: Evaluation, share_of_ceiling: float
+) -> Iterator[tuple[int, str]]:
+    """The measured error in %, and a clause, for each weak spot of the method on this line."""
+    erratic = [station.name for station in network.stations if station.cv > 1.5]
+    if erratic:
+        yield 5, f"with a cv above 1.5, as at {erratic[0]}"
+
+    cramped = [
+        station.name
+        for index, station in enumerate(network.stations)
+        for beside in (index, *network.successors[index])
+        if station.machines >= 5
+        and not network.is_source[beside]
+        and design.buffers[beside] < station.machines
+    ]
+    if cramped:
+        yield 5, f"with many parallel machines beside a small buffer, as at {cramped[0]}"
+
+    # Such a station joins its two buffers into one, which the decomposition does not see.
+    idle_both_ways = [
+        station.name
+        for station in found.stations
+        if min(station.starved or 0, station.blocked or 0) > max(1 - share_of_ceiling, 0.1)
+    ]
+    if idle_both_ways:
+        yield 5, f"with a much faster station between two bottlenecks, as at {idle_both_ways[0]}"
+
+    if len(network) >= 20 and share_of_ceiling < 0.55:
+        yield 4, "on a long line that loses about half of its ceiling or more to small buffers"

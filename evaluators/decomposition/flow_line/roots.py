@@ -28,7 +28,7 @@ def root_in_gap(constant: float, slope: float, poles: Floats, weights: Floats, g
 def _inner_root(
     constant: float, slope: float, poles: Floats, weights: Floats, low: float, high: float
 ) -> float:
-    """Each step solves the function with only these two poles that matches f, f′ and f″."""
+    """Each step solves the function with only these two poles that matches f to second order."""
     x, width = (low + high) / 2, high - low
     for _ in range(_MOST_STEPS):
         behind, ahead = x - low, high - x
