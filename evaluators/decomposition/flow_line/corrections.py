@@ -22,25 +22,25 @@ class Calibration(NamedTuple):
 
     # Slack for each unit of time stopped: by the two stations, or by others and passed on.
     own_short: float = 0.42
-    own_long: float = 0.49
-    passed_short: float = 0.91
-    passed_long: float = 1.2
+    own_long: float = 0.52
+    passed_short: float = 0.7
+    passed_long: float = 1.1
     # The share of short stoppages that counts when one machine's lead becomes slack.
-    stopped_lead: float = 0.4
+    stopped_lead: float = 0.49
     # Slack for each further machine of a station.
     parallel_idle: float = 0.32
-    parallel_short: float = 1.21
-    parallel_long: float = 6.56
-    partial_outage_idle: float = 0.52
-    partial_outage_passed: float = 2.84
+    parallel_short: float = 1.17
+    parallel_long: float = 6.98
+    partial_outage_idle: float = 0.4
+    partial_outage_passed: float = 2.7
     # Shrinking of a buffer with trouble passed on from one side, and from both.
-    one_side: float = 0.06
-    one_side_fading: float = 0.14
-    both_sides: float = 0.34
-    both_sides_fading: float = 0.21
+    one_side: float = 0.04
+    one_side_fading: float = 0.13
+    both_sides: float = 0.37
+    both_sides_fading: float = 0.18
     # Factors on that where stoppages are all short, and where short and long ones mix.
-    all_short: float = 0.81
-    mixed: float = 1.13
+    all_short: float = 0.72
+    mixed: float = 1.4
 
 
 class Neighbours(NamedTuple):
