@@ -1,11 +1,13 @@
 """How far `flow-line` is from simulation on seeded random lines, by kind of line.
 
-python -m benchmarks.flow_line_accuracy [--wider]
+python -m benchmarks.flow_line_accuracy [--wider | --cost]
 """
 
 import argparse
 import math
+import timeit
 from collections.abc import Iterator
+from time import process_time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,10 +156,34 @@ def run(kinds: dict[str, dict[str, Any]] = KINDS, count: int = 25) -> None:
         )
 
 
+def print_cost() -> None:
+    """Print the median time of a cold start on nine lines of each length, in ms."""
+    print("| Kind of line | 30 stations | 300 | 1,000 | 300 over 30 |\n|---|--:|--:|--:|--:|")
+    for kind in ("mixed cv", "constant times", "equal stations", "reliable, exponential"):
+        short, long, longest = (
+            np.median([_milliseconds(kind, stations, number) for number in range(9)])
+            for stations in (30, 300, 1_000)
+        )
+        print(f"| {kind} | {short:.1f} | {long:.0f} | {longest:.0f} | {long / short:.0f} |")
+
+
+def _milliseconds(kind: str, stations: int, number: int) -> float:
+    options = (KINDS | WIDER_KINDS)[kind] | {"stations": (stations, stations)}
+    model = load_model(random_line(np.random.default_rng([REPORTED_SEED, number]), **options))
+    timer = timeit.Timer(
+        lambda: evaluate(model.network, model.today, "flow-line", Settings()), timer=process_time
+    )
+    return 1e3 * min(timer.repeat(repeat=2, number=1))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--wider", action="store_true", help="lines beyond the usual family")
-    if parser.parse_args().wider:
+    parser.add_argument("--cost", action="store_true", help="time by length of line")
+    options = parser.parse_args()
+    if options.cost:
+        print_cost()
+    elif options.wider:
         run(WIDER_KINDS, count=10)
     else:
         run()

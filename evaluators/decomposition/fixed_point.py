@@ -22,6 +22,7 @@ from evaluators.decomposition import banded
 from evaluators.decomposition.cells import CellSystem, solve_cell
 from evaluators.errors import NotConvergedError, growing_queue
 from evaluators.network import UNLIMITED, Design, Network
+from evaluators.references import by_reference
 
 TOLERANCE = 1e-10
 _NEWTON_STEPS = 300
@@ -95,6 +96,12 @@ def solution(method: str, network: Network, design: Design, system: CellSystem) 
 @kernel
 def solve(system: CellSystem, buffers: Ints, work: Workspace) -> float:
     """Return the throughput, or NaN if there is no convergence or a queue grows for ever."""
+    return solve_within(by_reference(system), buffers, by_reference(work))
+
+
+@hot_subkernel
+def solve_within(system: CellSystem, buffers: Ints, work: Workspace) -> float:
+    """`solve`, for callers inside a kernel."""
     for attempt in range(_BOLD if work.is_chain else _CAREFUL, _ONLY_SWEEPS + 1):
         if _iterate(system, buffers, work, attempt):
             break
@@ -115,6 +122,14 @@ def marginal_gains(
 ) -> None:
     """After `solve`, set gains[k, i] to the throughput gained by changing buffer i alone by
     changes[k, i]. One adjoint solve serves all: each then costs one cell, not a fixed point."""
+    gains_within(by_reference(system), buffers, by_reference(work), changes, gains)
+
+
+@hot_subkernel
+def gains_within(
+    system: CellSystem, buffers: Ints, work: Workspace, changes: Ints, gains: Floats
+) -> None:
+    """`marginal_gains`, for callers inside a kernel."""
     _linearize(system, buffers, work, 1e-9)
     adjoint = work.throughput_slope
     banded.solve_transposed(work.band, adjoint)

@@ -172,7 +172,7 @@ def test_with_nothing_random_the_slowest_station_sets_the_pace(cycle_times, buff
     ids=["equal", "reliable", "two-bottlenecks", "some-never-fail", "rates-apart", "repairs-apart"],
 )
 def test_hard_lines_converge_to_the_same_throughput_in_both_directions(rows, buffer):
-    """A line of single machines and its mirror image have equal throughput (Muth, 1979)."""
+    """A line of single machines and its mirror image have equal throughput."""
     forward, backward = (run(line_of(order, buffer)) for order in (rows, rows[::-1]))
     assert forward.throughput == pytest.approx(backward.throughput, rel=1e-6)
 

@@ -34,19 +34,19 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
     flows = visits(network)[0] * flow / pace(network)
     found = assemble("flow-line", network, design, flows, mean_parts=mean_parts, blocked=blocked)
     warnings = tuple(
-        f"flow-line can be up to about {error} % off {where}. Check with --method accurate."
-        for error, where in _weaknesses(network, design, found, flow)
+        f"flow-line can be up to about 5 % off {where}. Check with --method accurate."
+        for where in _weaknesses(network, design, found, flow)
     )
     return replace(found, throughput=flow * ceiling(network).throughput, warnings=warnings)
 
 
 def _weaknesses(
     network: Network, design: Design, found: Evaluation, share_of_ceiling: float
-) -> Iterator[tuple[int, str]]:
-    """The measured error in %, and a clause, for each weak spot of the method on this line."""
+) -> Iterator[str]:
+    """A clause for each measured weak spot of the method on this line."""
     erratic = [station.name for station in network.stations if station.cv > 1.5]
     if erratic:
-        yield 5, f"with a cv above 1.5, as at {erratic[0]}"
+        yield f"with a cv above 1.5, as at {erratic[0]}"
 
     cramped = [
         station.name
@@ -57,16 +57,16 @@ def _weaknesses(
         and design.buffers[beside] < station.machines
     ]
     if cramped:
-        yield 5, f"with many parallel machines beside a small buffer, as at {cramped[0]}"
+        yield f"with many parallel machines beside a small buffer, as at {cramped[0]}"
 
     # Such a station joins its two buffers into one, which the decomposition does not see.
     idle_both_ways = [
         station.name
         for station in found.stations
-        if min(station.starved or 0, station.blocked or 0) > max(1 - share_of_ceiling, 0.1)
+        if min(station.starved or 0, station.blocked or 0) > max(1 - share_of_ceiling, 0.15)
     ]
     if idle_both_ways:
-        yield 5, f"with a much faster station between two bottlenecks, as at {idle_both_ways[0]}"
+        yield f"with a much faster station between two bottlenecks, as at {idle_both_ways[0]}"
 
     if len(network) >= 20 and share_of_ceiling < 0.55:
-        yield 4, "on a long line that loses about half of its ceiling or more to small buffers"
+        yield "on a long line that loses about half of its ceiling or more to small buffers"

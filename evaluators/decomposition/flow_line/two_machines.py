@@ -60,7 +60,8 @@ def solve_pair(
 
     Returns the main root, the one nearest 0, and its span. It is positive if the buffer fills.
     """
-    durations, upstream, downstream, slack, poles, weights, equations = pair
+    durations, upstream, downstream = pair.durations, pair.upstream, pair.downstream
+    slack, poles, weights, equations = pair.slack, pair.poles, pair.weights, pair.equations
     kinds = len(durations)
     balance, known = 2 * kinds - 1, 2 * kinds
     equations[balance, known] = 0.0
