@@ -17,9 +17,14 @@ from numba.core import event, serialize
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
+from evaluators.linking import SubkernelCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
+
+_OPTIONS = {"error_model": "numpy", "pipeline_class": SubkernelCompiler}
+HOT_OPTIONS = {**_OPTIONS, "_nrt": False}
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from ((?:evaluators|optimizer)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -44,13 +49,13 @@ def kernel(function: Function) -> Function:
 
 def subkernel(function: Function) -> Function:
     """Compile a function as part of the kernels that call it. From Python it runs as Python."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def hot_subkernel(function: Function) -> Function:
     """A subkernel for inner loops: it counts no references, so it must not allocate arrays, nor
     return one to a kernel, which would then free it."""
-    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    return cast(Function, register_jitable(**HOT_OPTIONS)(function))
 
 
 class _SourceKeyedCache(FunctionCache):

@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import overload
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import Function, hot_subkernel
+from evaluators.compiled import HOT_OPTIONS, Function
 
 
 class Cell(NamedTuple):
@@ -54,16 +54,11 @@ def solves_cells_of(parameter_type: type) -> Callable[[Function], Function]:
     """Make a hot subkernel, with the signature of `solve_cell`, serve one type of parameters."""
 
     def register(function: Function) -> Function:
-        compiled = hot_subkernel(function)
-
-        def call(parameters: Any, cell: Any, places: Any, inputs: Any, outputs: Any) -> Any:
-            return compiled(parameters, cell, places, inputs, outputs)
-
-        @overload(solve_cell, jit_options={"_nrt": False}, inline="always")  # type: ignore[untyped-decorator]
         def select(parameters: Any, cell: Any, places: Any, inputs: Any, outputs: Any) -> Any:
-            return call if parameters.instance_class is parameter_type else None
+            return function if parameters.instance_class is parameter_type else None
 
-        return compiled
+        overload(solve_cell, jit_options=HOT_OPTIONS, strict=False)(select)
+        return function
 
     return register
 

@@ -107,7 +107,7 @@ def services_waited(load: float, feeders: int, has_room: float, states: BlockedS
 
     Returns the mean number of services that one of its parts waits for: the sum in (3.13).
     """
-    ratio, probability, seen = states
+    ratio, probability, seen = states.ratio, states.probability, states.seen
     # The chance of being among n blocked feeders (3.10) follows a recurrence in n that is stable
     # upwards while it is below one half, and downwards from there on.
     among, blocked = 0.0, 0

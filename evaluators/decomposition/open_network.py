@@ -25,6 +25,7 @@ from evaluators.decomposition.merge_queue import (
     solve_merge_queue,
 )
 from evaluators.network import Design, Network
+from evaluators.references import by_reference
 from evaluators.result import Evaluation, Settings, assemble
 from evaluators.topology import flow_order
 
@@ -203,7 +204,7 @@ def _solve_cell(
 def _report(
     system: CellSystem, buffers: Ints, work: fixed_point.Workspace, report: _Report
 ) -> None:
-    _fill_report(system, buffers, work, report)
+    _fill_report(by_reference(system), buffers, by_reference(work), report)
 
 
 @hot_subkernel

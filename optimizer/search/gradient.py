@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from evaluators.arrays import Floats, Ints
 from evaluators.compiled import hot_subkernel, kernel
 from evaluators.decomposition.cells import CellSystem
-from evaluators.decomposition.fixed_point import Workspace, marginal_gains, solve
+from evaluators.decomposition.fixed_point import Workspace, gains_within, solve_within
 from evaluators.errors import NotConvergedError
+from evaluators.references import by_reference
 from optimizer.search.estimator import CellEstimator
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.space import COST_SLACK
@@ -23,6 +24,7 @@ from optimizer.search.task import Task
 
 _RESOLUTION = 0.015
 _EXCHANGES = 3
+_SHORT_LINE, _DOUBT = 12, 1.6
 _CELLS_PER_CALL = 1_000
 _UP, _DOWN = 0, 1
 
@@ -47,6 +49,7 @@ class _Scratch(NamedTuple):
     worth: Floats
     trial: Ints
     saved_state: Floats
+    mean_parts: Floats
 
 
 class _Points(NamedTuple):
@@ -82,6 +85,7 @@ def climb_by_gradient(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
         np.zeros((2, size)),
         buffers.copy(),
         work.state.copy(),
+        np.zeros(size),
     )
     count = min(max(_CELLS_PER_CALL // size, 1), 16)
     while True:
@@ -109,52 +113,52 @@ def _climb(
     found: _Points,
 ) -> int:
     """Fill `found` with the next points after `buffers`, and return how many there were."""
-    throughput, point, exchanges, pairs = solve(system, buffers, work), 0, _EXCHANGES, 0
-    rated = False
-    while True:
-        if not rated:
-            _set_moves(choices, buffers, scratch.moves)
-            marginal_gains(system, buffers, work, scratch.moves, scratch.gains)
-        exchanging = exchanges < _EXCHANGES and pairs > 0
-        if exchanging:
-            exchanges += 1
-            pairs = _exchange(choices, scratch, buffers, pairs)
-            rated = pairs == 0
-            if rated:
+    system, work = by_reference(system), by_reference(work)
+    choices, scratch = by_reference(choices), by_reference(scratch)
+    throughput = _settle(system, work, choices, scratch, buffers)
+    for point in range(len(found.throughput)):
+        if not _add(choices, scratch, buffers):
+            return point
+        _copy(scratch.trial, buffers)
+        throughput = _settle(system, work, choices, scratch, buffers)
+        pairs, passed_over = max(len(buffers) // 8, 1), 0
+        for _ in range(_EXCHANGES + 2 * (len(buffers) <= _SHORT_LINE)):
+            made = _exchange(choices, scratch, buffers, pairs, passed_over)
+            if math.isnan(throughput) or made == 0:
+                break
+            _copy(work.state, scratch.saved_state)
+            if solve_within(system, scratch.trial, work) > throughput * (1 + NEGLIGIBLE):
+                _copy(scratch.trial, buffers)
+                throughput, passed_over = _settle(system, work, choices, scratch, buffers), 0
                 continue
-        else:
-            if point:
-                _record(found, point - 1, buffers, throughput, work)
-            if point == len(found.throughput) or not _add(choices, scratch, buffers):
-                return point
-            point, exchanges, pairs = point + 1, 0, max(len(buffers) // 8, 1)
-
-        _copy(work.state, scratch.saved_state)
-        reached = solve(system, scratch.trial, work)
-        rated = exchanging and not reached > throughput * (1 + NEGLIGIBLE)
-        if rated:
             _copy(scratch.saved_state, work.state)
-            solve(system, buffers, work)
-            pairs //= 4
-        else:
-            _copy(scratch.trial, buffers)
-            throughput = reached
-            if math.isnan(reached):
-                _record(found, point - 1, buffers, throughput, work)
-                return point
+            if made == 1 and (len(buffers) > _SHORT_LINE or passed_over == 2):
+                break
+            pairs, passed_over = max(made // 4, 1), passed_over + (made == 1)
+        _copy(buffers, found.buffers[point])
+        _copy(scratch.mean_parts, found.mean_parts[point])
+        found.throughput[point] = throughput
+        if math.isnan(throughput):
+            return point + 1
+    return len(found.throughput)
+
+
+@hot_subkernel
+def _settle(
+    system: CellSystem, work: Workspace, choices: _Choices, scratch: _Scratch, buffers: Ints
+) -> float:
+    """Solve the current design, and find what its moves would gain."""
+    throughput = solve_within(system, buffers, work)
+    _copy(work.mean_parts, scratch.mean_parts)
+    _set_moves(choices, buffers, scratch.moves)
+    gains_within(system, buffers, work, scratch.moves, scratch.gains)
+    return throughput
 
 
 @hot_subkernel
 def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
     for index in range(len(source)):
         target[index] = source[index]
-
-
-@hot_subkernel
-def _record(found: _Points, point: int, buffers: Ints, throughput: float, work: Workspace) -> None:
-    _copy(buffers, found.buffers[point])
-    _copy(work.mean_parts, found.mean_parts[point])
-    found.throughput[point] = throughput
 
 
 @hot_subkernel
@@ -232,17 +236,24 @@ def _add(choices: _Choices, scratch: _Scratch, buffers: Ints) -> bool:
 
 
 @hot_subkernel
-def _exchange(choices: _Choices, scratch: _Scratch, buffers: Ints, most_pairs: int) -> int:
+def _exchange(
+    choices: _Choices, scratch: _Scratch, buffers: Ints, most_pairs: int, passed_over: int
+) -> int:
     """Move places from where they are least missed to where they gain most, at no more cost.
-    Returns the number of such pairs in the trial design."""
+    Returns the number of such pairs in the trial design. Once the best pair has failed,
+    `passed_over` asks for the second giver (1), and then for the second taker (2)."""
     _rate_moves(choices, scratch, buffers)
     _, places = _room(choices, buffers)
     money, pairs = 0.0, 0
+    if passed_over == 2:
+        _take_best(scratch.worth[_UP])
     while pairs < most_pairs:
         taker = _take_best(scratch.worth[_UP])
         if taker < 0:
             break
         scratch.worth[_DOWN, taker] = -math.inf
+        if passed_over == 1:
+            _take_best(scratch.worth[_DOWN])
         giver = _take_best(scratch.worth[_DOWN])
         if giver < 0:
             break
@@ -253,7 +264,10 @@ def _exchange(choices: _Choices, scratch: _Scratch, buffers: Ints, most_pairs: i
         spare = freed - move_in * choices.price[taker]
         move_out = most_out - _fitting(choices, giver, most_out, spare, places + most_out - move_in)
         gain = scratch.gains[_UP, taker] * move_in / most_in
-        if move_in == 0 or not gain + scratch.gains[_DOWN, giver] * move_out / most_out > 0:
+        loss = -scratch.gains[_DOWN, giver] * move_out / most_out
+        # Gains are only first-order. On a short line a solve is cheap, so near misses get one too.
+        benefit_of_doubt = _DOUBT if len(buffers) <= _SHORT_LINE and most_in <= 2 else 1.0
+        if move_in == 0 or not gain * benefit_of_doubt > loss:
             break
         scratch.trial[taker] += move_in
         scratch.trial[giver] -= move_out

@@ -58,7 +58,8 @@ def probe_level(task: Task, point: Ints) -> int:
 def _breadth(task: Task, point: Ints, level: int) -> int:
     """How many neighbours to measure: all plain moves and as many again, where that is cheap."""
     size, width = len(task.space), task.estimator.side_by_side
-    wanted = min(max(2 * size * size, 16), 200)
+    # At a limit on WIP, many of those that the local model lets pass turn out to break it.
+    wanted = min(max(2 * size * size, 16) * (3 if task.objective.limits_flow else 1), 200)
     groups = int(_WORK_PER_ROUND / task.work(point, width, level))
     return max(min(groups, -(-wanted // width)) * width - 1, 8)
 

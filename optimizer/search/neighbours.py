@@ -11,7 +11,7 @@ from optimizer.search.space import COST_SLACK
 from optimizer.search.task import Task
 
 _PAIRED_DIMENSIONS = 12
-_BOX_RADIUS = {1: 4, 2: 4, 3: 3, 4: 2, 5: 2, 6: 1}
+_BOX_RADIUS = {1: 8, 2: 8, 3: 6, 4: 3, 5: 2, 6: 1}
 
 
 def neighbours(task: Task, slopes: Slopes, count: int) -> list[Ints]:

@@ -31,7 +31,7 @@ RUN = "from evaluators.caller import call; print(call(), sum(call.stats.cache_hi
 def package(tmp_path):
     folder = tmp_path / "evaluators"
     folder.mkdir()
-    for name in ("__init__.py", "compiled.py"):
+    for name in ("__init__.py", "compiled.py", "linking.py"):
         shutil.copy(ROOT / "evaluators" / name, folder)
     (folder / "caller.py").write_text(CALLER)
     (folder / "callee.py").write_text(CALLEE.format(1))

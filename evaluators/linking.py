@@ -1,0 +1,58 @@
+"""Compiling each subkernel once, which halves the wait on a first run.
+
+numba links all that a function calls into it, and optimizes the lot again, so the innermost code of
+a deep call tree is compiled once for every level above it. Here a subkernel leaves its calls to
+other subkernels open, and only the kernel at the top links and optimizes the whole tree.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _OpenLibrary(JITCodeLibrary):
+    _final_module: Any
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self._callees: list[_OpenLibrary] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        if isinstance(library, _OpenLibrary):
+            self._callees.append(library)
+        else:
+            super().add_linking_library(library)
+
+    def _optimize_final_module(self) -> None:
+        """Left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        """Emit no machine code, or kernels would bind to it in place of their optimized copies."""
+        whole = self._final_module
+        self._final_module = whole.clone()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+        self._final_module = whole
+
+    def _tree(self, seen: set[int]) -> Iterator["_OpenLibrary"]:
+        for callee in self._callees:
+            if id(callee) not in seen:
+                seen.add(id(callee))
+                yield callee
+                yield from callee._tree(seen)
+
+    def _get_module_for_linking(self) -> Any:
+        module = super()._get_module_for_linking().clone()
+        for callee in self._tree(set()):
+            module.link_in(JITCodeLibrary._get_module_for_linking(callee), preserve=True)
+        return module
+
+
+class SubkernelCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _OpenLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
