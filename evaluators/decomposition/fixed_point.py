@@ -26,6 +26,7 @@ from evaluators.references import by_reference
 
 TOLERANCE = 1e-10
 _NEWTON_STEPS = 300
+_BROYDEN_STEPS = 20
 _LAST_RESORT_CELL_SOLVES = 500_000
 _DIFFERENCE = 1e-7
 _ENDLESS_QUEUE = 1e8
@@ -53,6 +54,7 @@ class Workspace(NamedTuple):
     inputs: Floats
     outputs: Floats
     earlier_flows: Floats
+    earlier_steps: Floats
     is_chain: bool
     """Whether each cell reads only the cells numbered one less and one more."""
 
@@ -75,6 +77,7 @@ def workspace(system: CellSystem) -> Workspace:
         inputs=np.zeros(int(np.diff(system.input_start).max(initial=0))),
         outputs=np.zeros(int((system.output_stop - system.output_start).max(initial=0))),
         earlier_flows=np.zeros(cells),
+        earlier_steps=np.zeros((_BROYDEN_STEPS + 1, size)),
         is_chain=bool(in_order and nearby),
     )
 
@@ -102,12 +105,13 @@ def solve(system: CellSystem, buffers: Ints, work: Workspace) -> float:
 @hot_subkernel
 def solve_within(system: CellSystem, buffers: Ints, work: Workspace) -> float:
     """`solve`, for callers inside a kernel."""
-    for attempt in range(_BOLD if work.is_chain else _CAREFUL, _ONLY_SWEEPS + 1):
-        if _iterate(system, buffers, work, attempt):
-            break
-        _restart(system, work)
-    else:
-        return math.nan
+    if not _follow_up(system, buffers, work):
+        for attempt in range(_BOLD if work.is_chain else _CAREFUL, _ONLY_SWEEPS + 1):
+            if _iterate(system, buffers, work, attempt):
+                break
+            _restart(system, work)
+        else:
+            return math.nan
     throughput = 0.0
     for cell in range(len(system.station)):
         if work.mean_parts[cell] > _ENDLESS_QUEUE:
@@ -145,6 +149,52 @@ def gains_within(
                 for index in range(start, system.output_stop[cell]):
                     gain += adjoint[index] * (work.outputs[index - start] - work.image[index])
             gains[kind, station] = gain
+
+
+@hot_subkernel
+def _follow_up(system: CellSystem, buffers: Ints, work: Workspace) -> bool:
+    """Near an earlier solution its factors still serve, with Broyden's corrections (in the product
+    form of Kelley 1995). If they do not, leave the state as it was and return False."""
+    state, step, steps = work.state, work.step, work.earlier_steps
+    if len(state) == 0 or work.band[0, system.bandwidth] == 0:  # Nothing is factored yet.
+        return False
+    for index in range(len(state)):
+        steps[-1, index] = state[index]
+    first_residual = math.inf
+    for count in range(len(steps) - 1):
+        residual = _apply(system, buffers, work)
+        if residual <= TOLERANCE:
+            return True
+        first_residual = residual if count == 0 else first_residual
+        if not residual <= first_residual * 2.0 ** (2 - count):
+            break
+        for index in range(len(state)):
+            step[index] = work.image[index] - state[index]
+        banded.solve(work.band, step)
+        scale = 1.0
+        for earlier in range(count):
+            along = _share_along(step, steps[earlier])
+            if earlier + 1 == count:
+                scale = 1 / (1 - along)
+            else:
+                for index in range(len(state)):
+                    step[index] += along * steps[earlier + 1, index]
+        for index in range(len(state)):
+            steps[count, index] = scale * step[index]
+            state[index] = max(state[index] + steps[count, index], 0.0)
+    if not residual < 0.01 * first_residual:
+        for index in range(len(state)):
+            state[index] = steps[-1, index]
+    return False
+
+
+@hot_subkernel
+def _share_along(vector: Floats, direction: Floats) -> float:
+    product = square = 0.0
+    for index in range(len(vector)):
+        product += vector[index] * direction[index]
+        square += direction[index] * direction[index]
+    return product / square
 
 
 @hot_subkernel
