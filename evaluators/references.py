@@ -4,6 +4,7 @@ numba passes a tuple by value, seven words for each array in it. For the state o
 makes calls, and their compilation, many times slower than the work they do.
 """
 
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -33,7 +34,8 @@ class _Reference(types.Type):
 
     @property
     def mangling_args(self) -> Any:
-        return f"{self.instance_class.__module__}.{self.instance_class.__name__}", ()
+        # Cached kernels share symbols by name, so the name must tell all field types apart.
+        return f"Reference{zlib.crc32(self.name.encode()):x}", ()
 
     def field_type(self, name: str) -> Any:
         field = self.target[self.target.fields.index(name)]

@@ -5,9 +5,12 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 
-from tests.cases import ROOT
+from evaluators import references
+from evaluators.decomposition import flow_line, open_network
+from tests.cases import ROOT, model_of
 
 CALLER = """
 from evaluators.callee import answer
@@ -57,3 +60,11 @@ def test_kernels_run_with_no_writable_cache_folder(package):
     blocker = package / "__pycache__"
     blocker.write_text("a file, so that no folder can be made here even by root")
     assert run(package, HOME=str(blocker), XDG_CACHE_HOME=str(blocker)) == ["1", "0"]
+
+
+def test_references_to_tuples_with_other_fields_get_other_symbols():
+    """Else one method's cached solver would be called with another's parameters."""
+    network = model_of({"rate": 1}, {"rate": 1}).network
+    systems = [method.cell_system(network) for method in (flow_line, open_network)]
+    first, second = (references._Reference(numba.typeof(each)).mangling_args for each in systems)
+    assert first != second
