@@ -28,13 +28,14 @@ TOLERANCE = 1e-10
 _NEWTON_STEPS = 300
 _BROYDEN_STEPS = 20
 _LAST_RESORT_CELL_SOLVES = 500_000
-_DIFFERENCE = 1e-7
+_DIFFERENCE, _SMALL_INPUT = 1e-7, 0.01
+_DRIFT, _DRIFT_FOR_GAINS = 100.0, 1e-3
 _ENDLESS_QUEUE = 1e8
 _MOST_IMPOSITIONS = 12
 _BOLD, _CAREFUL, _ONLY_SWEEPS = range(3)  # The attempts, in order.
 
 # The first and the least length of a step, as multiples of 1 / residual. Loops need short ones.
-_BOLD_REACH = (100.0, 30.0)
+_BOLD_REACH = (1e4, 300.0)
 _CAREFUL_REACH = (1.0, 0.01)
 
 
@@ -50,6 +51,11 @@ class Workspace(NamedTuple):
     step: Floats
     band: Floats
     """The factors of (1 + δ) I − J."""
+    slopes: Floats
+    """By input of a cell: of its flow, and then of each of its outputs."""
+    sloped_inputs: Floats
+    sloped_places: Ints
+    """Where the slopes were taken."""
     throughput_slope: Floats
     inputs: Floats
     outputs: Floats
@@ -66,6 +72,7 @@ def workspace(system: CellSystem) -> Workspace:
     beyond = system.output_stop[np.minimum(reader + 1, cells - 1)]
     in_order = (np.diff(system.output_start) > 0).all()
     nearby = ((lowest <= system.input_index) & (system.input_index < beyond)).all()
+    most_outputs = int((system.output_stop - system.output_start).max(initial=0))
     return Workspace(
         state=system.first_state.copy(),
         flows=np.zeros(cells),
@@ -73,9 +80,12 @@ def workspace(system: CellSystem) -> Workspace:
         image=np.zeros(size),
         step=np.zeros(size),
         band=np.zeros((size, 2 * system.bandwidth + 1)),
+        slopes=np.zeros((len(reader), 1 + most_outputs)),
+        sloped_inputs=np.zeros(len(reader)),
+        sloped_places=np.full(cells, -1, dtype=np.int64),
         throughput_slope=np.zeros(size),
         inputs=np.zeros(int(np.diff(system.input_start).max(initial=0))),
-        outputs=np.zeros(int((system.output_stop - system.output_start).max(initial=0))),
+        outputs=np.zeros(most_outputs),
         earlier_flows=np.zeros(cells),
         earlier_steps=np.zeros((_BROYDEN_STEPS + 1, size)),
         is_chain=bool(in_order and nearby),
@@ -134,7 +144,7 @@ def gains_within(
     system: CellSystem, buffers: Ints, work: Workspace, changes: Ints, gains: Floats
 ) -> None:
     """`marginal_gains`, for callers inside a kernel."""
-    _linearize(system, buffers, work, 1e-9)
+    _linearize(system, buffers, work, 1e-9, _DRIFT_FOR_GAINS)
     adjoint = work.throughput_slope
     banded.solve_transposed(work.band, adjoint)
     for cell in range(len(system.station)):
@@ -219,7 +229,7 @@ def _iterate(system: CellSystem, buffers: Ints, work: Workspace, attempt: int) -
             break
         undisturbed += 1
         # The wait grows each time, so that imposing cannot undo the steps for ever.
-        stalled = residual > 0.4 * before and undisturbed > 2 + impositions
+        stalled = residual > 0.4 * before and undisturbed > 4 + impositions
         if bold and stalled and impositions < _MOST_IMPOSITIONS:
             first, last, flow = _slowest_settled_stretch(work, residual)
             if flow < math.inf:
@@ -231,7 +241,7 @@ def _iterate(system: CellSystem, buffers: Ints, work: Workspace, attempt: int) -
             work.earlier_flows[cell] = work.flows[cell]
         reach = max(reach / 4, least_reach) if residual > before else min(reach * 2, 1e4)
         if before == math.inf or residual > 0.1 * before:
-            _linearize(system, buffers, work, residual / reach)
+            _linearize(system, buffers, work, residual / reach, min(_DRIFT * residual, 0.2))
         _newton_step(work)
         _sweep(system, buffers, work)
     return residual <= TOLERANCE
@@ -345,30 +355,52 @@ def _apply(system: CellSystem, buffers: Ints, work: Workspace) -> float:
 
 
 @hot_subkernel
-def _linearize(system: CellSystem, buffers: Ints, work: Workspace, damping: float) -> None:
-    """After `_apply`, factor (1 + damping) I − J and find the throughput's gradient."""
-    band, width = work.band, system.bandwidth
+def _linearize(
+    system: CellSystem, buffers: Ints, work: Workspace, damping: float, drift: float
+) -> None:
+    """After `_apply`, factor (1 + damping) I − J and find the throughput's gradient.
+
+    Most of a long line stands still while a part of it moves, so a cell keeps its slopes until its
+    buffer changes or an input has moved by the share `drift`.
+    """
+    band, width, slopes = work.band, system.bandwidth, work.slopes
     for row in range(len(band)):
         for diagonal in range(2 * width + 1):
             band[row, diagonal] = 0.0
         band[row, width] = 1 + damping
         work.throughput_slope[row] = 0.0
     for cell in range(len(system.station)):
-        gather_inputs(system, cell, work)
-        places = buffers[system.station[cell]]
-        first, start = system.input_start[cell], system.output_start[cell]
-        for at in range(system.input_start[cell + 1] - first):
-            column, value = system.input_index[first + at], work.inputs[at]
-            nudge = _DIFFERENCE * (value + 0.01)
-            work.inputs[at] = value + nudge
-            flow, _ = solve_cell(system.parameters, cell, places, work.inputs, work.outputs)
-            work.inputs[at] = value
-            slope = (flow - work.flows[cell]) / nudge
-            work.throughput_slope[column] += system.exit_weight[cell] * slope
+        inputs = range(system.input_start[cell], system.input_start[cell + 1])
+        places, start = buffers[system.station[cell]], system.output_start[cell]
+        still = places == work.sloped_places[cell]
+        for at in inputs:
+            value = work.state[system.input_index[at]]
+            still &= abs(value - work.sloped_inputs[at]) <= drift * (value + _SMALL_INPUT)
+        if not still:
+            _find_slopes(system, cell, places, work)
+        for at in inputs:
+            column = system.input_index[at]
+            work.throughput_slope[column] += system.exit_weight[cell] * slopes[at, 0]
             for row in range(start, system.output_stop[cell]):
-                slope = (work.outputs[row - start] - work.image[row]) / nudge
-                band[row, column - row + width] -= slope
+                band[row, column - row + width] -= slopes[at, 1 + row - start]
     banded.factor(band)
+
+
+@hot_subkernel
+def _find_slopes(system: CellSystem, cell: int, places: int, work: Workspace) -> None:
+    gather_inputs(system, cell, work)
+    first, start = system.input_start[cell], system.output_start[cell]
+    work.sloped_places[cell] = places
+    for at in range(system.input_start[cell + 1] - first):
+        value = work.sloped_inputs[first + at] = work.inputs[at]
+        nudge = _DIFFERENCE * (value + _SMALL_INPUT)
+        work.inputs[at] = value + nudge
+        flow, _ = solve_cell(system.parameters, cell, places, work.inputs, work.outputs)
+        work.inputs[at] = value
+        work.slopes[first + at, 0] = (flow - work.flows[cell]) / nudge
+        for output in range(system.output_stop[cell] - start):
+            change = work.outputs[output] - work.image[start + output]
+            work.slopes[first + at, 1 + output] = change / nudge
 
 
 @hot_subkernel
