@@ -24,6 +24,8 @@ class Settings:
     """False lets a method leave out what is costly and a search does not need: occupancy."""
     effort: float = 1.0
     """Scales the work after which a simulation gives up on its precision."""
+    tolerated_precision: float = 0.0
+    """If it gives up with an interval no wider than this, it still counts as converged."""
     progress: Callable[[float], None] | None = None
     """Told the share of the work that is done, by methods that take long."""
 

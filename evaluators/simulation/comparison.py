@@ -54,7 +54,9 @@ def compare(
 
 def work(network: Network, designs: Sequence[Design], parts: int) -> float:
     """What `compare` would cost, in the units of `pace`."""
-    per_part = sum(pace.work_per_part(network, len(each) > 1) for each in _groups(network, designs))
+    per_part = sum(
+        pace.work_per_part(network, _sizes_in_lanes(each)) for each in _groups(network, designs)
+    )
     return per_part * (parts + REPLICATIONS * _warm_up(parts))
 
 
@@ -81,6 +83,14 @@ def side_by_side(network: Network, designs: Sequence[Design]) -> int:
 def _groups(network: Network, designs: Sequence[Design]) -> list[Sequence[Design]]:
     width = side_by_side(network, designs)
     return [designs[first : first + width] for first in range(0, len(designs), width)]
+
+
+def _sizes_in_lanes(group: Sequence[Design]) -> float:
+    """The mean number of different sizes of a buffer; 0 for a design that runs alone."""
+    if len(group) == 1:
+        return 0.0
+    ordered = np.sort([design.buffers for design in group], axis=0)
+    return 1 + float((np.diff(ordered, axis=0) > 0).sum(axis=0).mean())
 
 
 def _start(network: Network, designs: Sequence[Design], seed: tuple[int, ...]) -> Replication:

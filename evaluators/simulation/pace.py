@@ -15,7 +15,7 @@ from evaluators.bounds import ceiling
 from evaluators.network import UNLIMITED, Design, Distribution, Network
 from evaluators.simulation import line
 
-_LANES_COST, _EVENT_COST = 2.5, 8.0
+_EVENT_COST, _LANES_COST, _COST_PER_SIZE = 8.0, 1.8, 0.4
 _DRAW_COST = {Distribution.CONSTANT: 0.0, Distribution.GAMMA: 0.8, Distribution.LOGNORMAL: 1.2}
 _FAILURES_TO_SEE = 20
 _MOST_CAUTIOUS_WORK = 3e6
@@ -53,8 +53,10 @@ def pace(network: Network) -> Pace:
     )
 
 
-def work_per_part(network: Network, in_lanes: bool = False) -> float:
-    visit = _LANES_COST if in_lanes else 1.0 if line.applies(network) else _EVENT_COST
+def work_per_part(network: Network, sizes_in_lanes: float = 0.0) -> float:
+    visit = 1.0 if line.applies(network) else _EVENT_COST
+    if sizes_in_lanes:
+        visit = _LANES_COST + _COST_PER_SIZE * sizes_in_lanes
     return pace(network).visits * (visit + pace(network).draw_cost)
 
 

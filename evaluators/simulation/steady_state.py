@@ -69,8 +69,9 @@ class Experiment:
             doubts.append("its buffers were still filling, so WIP is too low")
         if self._length - warm_up < for_failures:
             doubts.append("it saw too few breakdowns for its interval to be trusted")
-        if not 0 < margin <= self._settings.precision * throughput:
-            doubts.append(f"its interval is wider than ±{self._settings.precision:.3%}")
+        widest = max(self._settings.precision, self._settings.tolerated_precision)
+        if not 0 < margin <= widest * throughput:
+            doubts.append(f"its interval is wider than ±{100 * widest:.3g} %")
         warnings = [f"The simulation reached its limit of work: {each}." for each in doubts]
         return replace(
             result,

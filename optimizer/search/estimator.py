@@ -24,7 +24,7 @@ from evaluators.threads import parallel_map
 from evaluators.topology import room_for_pallets
 from optimizer.model import Model
 
-_TOP_LEVEL_WORK = 6e8
+_TOP_LEVEL_WORK = 3e8
 
 
 class Measures(NamedTuple):
@@ -146,19 +146,21 @@ class CellEstimator(Estimator):
 
 
 class SimulationEstimator(Estimator):
-    """Common random numbers. Each level is four times as long as the one before, and has numbers
+    """Common random numbers. Each level is about four times the one before, and has numbers
     of its own, so a design that was lucky at one level gets no credit for it at the next."""
 
     noisy = True
 
     def __init__(self, model: Model, typical: Design, seed: tuple[int, ...]) -> None:
         super().__init__(model, "simulation")
-        self._seed, self._parts = seed, comparison.least_parts(self.network, typical)
+        self._seed, least = seed, comparison.least_parts(self.network, typical)
         self.side_by_side = comparison.side_by_side(self.network, [typical])
-        self.levels = 1 + max(int(math.log(_TOP_LEVEL_WORK / self.work([typical]), 4)), 0)
+        span = max(_TOP_LEVEL_WORK / comparison.work(self.network, [typical], least), 1.0)
+        self.levels = 1 + round(math.log(span, 4))
+        self._parts = np.geomspace(least, least * span, self.levels).astype(int).tolist()
 
     def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        return comparison.work(self.network, designs, self._parts * 4**level)
+        return comparison.work(self.network, designs, self._parts[level])
 
     def _measure(self, designs: list[Design], level: int) -> list[Floats]:
         fits = [each.population <= room_for_pallets(self.network, each) for each in designs]
@@ -166,9 +168,7 @@ class SimulationEstimator(Estimator):
         return [next(rows) if fit else np.full((4, comparison.SAMPLES), np.nan) for fit in fits]
 
     def _simulate(self, designs: list[Design], level: int) -> list[Floats]:
-        totals = comparison.compare(
-            self.network, designs, self._parts * 4**level, (*self._seed, level)
-        )
+        totals = comparison.compare(self.network, designs, self._parts[level], (*self._seed, level))
         wip_time = totals.part_time.sum(axis=-1)
         rows = np.stack(
             [

@@ -4,6 +4,7 @@ One adjoint solve ranks every move. Each point of the front then costs a few war
 however many buffers there are.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ from optimizer.search.space import COST_SLACK
 from optimizer.search.task import Task
 
 _RESOLUTION = 0.015
-_EXCHANGES = 3
+_EXCHANGES, _EXCHANGE_EVERY = 5, 12
 _SHORT_LINE, _DOUBT = 12, 1.6
 _CELLS_PER_CALL = 1_000
 _UP, _DOWN = 0, 1
@@ -53,6 +54,8 @@ class _Scratch(NamedTuple):
 
 
 class _Points(NamedTuple):
+    exchanges: Ints
+    """Given: how many to try at each point."""
     buffers: Ints
     throughput: Floats
     mean_parts: Floats
@@ -88,10 +91,19 @@ def climb_by_gradient(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
         np.zeros(size),
     )
     count = min(max(_CELLS_PER_CALL // size, 1), 16)
-    while True:
-        found = _Points(np.zeros((count, size), np.int64), np.zeros(count), np.zeros((count, size)))
+    for first in itertools.count(1, count):
+        # A long line mends its own mistakes as it grows, so it seldom needs places moved.
+        exchanging = (np.arange(first, first + count) % _EXCHANGE_EVERY == 0) | (
+            size <= _SHORT_LINE
+        )
+        found = _Points(
+            _EXCHANGES * exchanging,
+            np.zeros((count, size), dtype=np.int64),
+            np.zeros(count),
+            np.zeros((count, size)),
+        )
         length = _climb(system, work, choices, scratch, buffers, found)
-        for sizes, throughput, mean_parts in zip(*(field[:length] for field in found), strict=True):
+        for sizes, throughput, mean_parts in itertools.islice(zip(*found[1:], strict=True), length):
             if math.isnan(throughput):
                 raise NotConvergedError(
                     f"method {estimator.method!r} did not converge on a design of the search. "
@@ -122,7 +134,7 @@ def _climb(
         _copy(scratch.trial, buffers)
         throughput = _settle(system, work, choices, scratch, buffers)
         pairs, passed_over = max(len(buffers) // 8, 1), 0
-        for _ in range(_EXCHANGES + 2 * (len(buffers) <= _SHORT_LINE)):
+        for _ in range(found.exchanges[point]):
             made = _exchange(choices, scratch, buffers, pairs, passed_over)
             if math.isnan(throughput) or made == 0:
                 break

@@ -65,7 +65,8 @@ def _breadth(task: Task, point: Ints, level: int) -> int:
 
 
 def race(task: Task, points: list[Ints], level: int = 0) -> tuple[Ints, float]:
-    """The best of the points, and its gain in score over the first, which it has to beat."""
+    """The best of the points, and its sure gain in score over the first, which it has to beat."""
+    first_level = level
     while True:
         excess, score = standing = task.standing(points, level)
         order = standing.order()
@@ -74,13 +75,14 @@ def race(task: Task, points: list[Ints], level: int = 0) -> tuple[Ints, float]:
             return points[leader], np.inf
         behind = score[leader] - score
         lead, doubt = behind.mean(axis=1), _CONFIDENCE * standard_error(behind)
-        gain = float(lead[0] - doubt[0] / 2)
-        # A clear win needs no longer runs: the search goes on from there, and meets the rest again.
-        clear = lead[0] > 2 * doubt[0]
+        # The first level's numbers also proposed the points, and so flatter them.
+        gain = float(lead[0] - doubt[0] * (2 if level == first_level else 1))
         contending = (excess <= excess[leader]) & (doubt - lead > _INDIFFERENCE)
         contending[leader] = contending.any() or lead[0] > _INDIFFERENCE
         rivals = [points[at] for at in order if at and contending[at]]
-        rivals = rivals[: max(task.estimator.side_by_side - 1, len(points) // 3, 2)]
+        rivals = rivals[: max(task.estimator.side_by_side - 1, len(points) // 4, 2)]
+        # After a clear win the search goes on from there, and meets the other rivals again.
+        clear = gain > doubt[0] * (2 if level == first_level else 0.5)
         level += 1
         if (
             clear

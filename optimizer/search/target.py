@@ -55,7 +55,9 @@ def first_meeting(
     """The first rung that meets the target, given that all later ones do; else len(ladder)."""
     low, high = 0, len(ladder)
     while low < high:
-        count = min(task.estimator.side_by_side, high - low)
+        # Rungs that lie far apart share few buffer sizes, and gain less from running together.
+        width = task.estimator.side_by_side
+        count = min(width if high - low <= width else max(width // 4, 1), high - low)
         rungs = low + (np.arange(1, count + 1) * (high - low + 1)) // (count + 1) - 1
         met = meets(task, [ladder[rung] for rung in rungs.tolist()], target, levels)
         high = int(rungs[met].min(initial=high))
@@ -99,7 +101,8 @@ def ladder_from(task: Task, point: Ints, direction: int) -> list[Ints]:
 def reach(task: Task, point: Ints, target: float) -> tuple[Improved, bool]:
     """The cheapest design found that meets the target, and True; or the best found, and False."""
     space = task.space
-    best = improve(task.within(float(space.cost(point))), point)
+    work = task.most_work - task.estimator.spent
+    best = improve(task.within(float(space.cost(point))).allowed(work / 2), point)
     while not meets(task, [best.point], target)[0]:
         grown = _grow(task, best.point, target)
         if grown is None or task.clock.expired():
@@ -113,8 +116,10 @@ def reach(task: Task, point: Ints, target: float) -> tuple[Improved, bool]:
         best = best._replace(point=ladder[rung])
         cost = float(space.cost(best.point))
         cheaper = [each for each in _one_step_less(task, best.point) if space.cost(each) < cost]
-        if not cheaper or task.clock.expired():
+        if not cheaper:
             break
+        if not task.can_afford(0):
+            return best._replace(finished=False), True
         start = cheaper[task.standing(cheaper, probe_level(task, best.point)).order()[0]]
         rival = improve(task.within(cost * (1 - 1e-9)), start)
         if not meets(task, [rival.point], target)[0]:

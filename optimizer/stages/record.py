@@ -21,10 +21,16 @@ from optimizer.search.front import nondominated, spread
 from optimizer.search.space import cost_of, places_of
 from optimizer.stages.exploration import Exploration
 from optimizer.stages.refinement import Refinement
-from optimizer.stages.validation import reaches, validate, validate_answer, worth_of_places
+from optimizer.stages.validation import (
+    FRONT,
+    TODAY,
+    reaches,
+    validate,
+    validate_answer,
+    worth_of_places,
+)
 
 _VALIDATED_POINTS = 10
-_FRONT_SETTINGS = Settings(precision=0.005, detail=False, effort=0.1)
 
 
 def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
@@ -39,7 +45,7 @@ def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
         try:
             today = result
             if not _same(model.today, design):
-                today = validate(request, model.today, clock, Settings(detail=False, effort=0.3))
+                today = validate(request, model.today, clock, TODAY)
             baseline = _allocation(request, explored, model.today, today)
         except DesignError as error:
             warnings.append(f"Today's design was left out: {error}")
@@ -168,7 +174,7 @@ def _front(
     for done, at in enumerate(chosen, 1):
         if (design := designs[at]) and not task.clock.expired():
             try:
-                result = validate(request, design, task.clock, _FRONT_SETTINGS)
+                result = validate(request, design, task.clock, FRONT)
             except DesignError:
                 continue
             front[at] = _allocation(request, explored, design, result)

@@ -17,7 +17,7 @@ from optimizer.search.target import first_meeting, meets, reach
 from optimizer.search.task import Task
 from optimizer.stages.exploration import Exploration, most_worth_spending
 
-_SIMULATION_WORK, _EXACT_WORK = 1e9, 6e9
+_SIMULATION_WORK, _EXACT_WORK = 8e8, 6e9
 _LARGEST_EXACT_WORK = 1e9
 _QUICK_PROOF, _LONGEST_PROOF = 1.5e9, 3e10
 _MOST_LISTED = 200_000
@@ -62,7 +62,7 @@ def _refine_on(method: str, request: Request, explored: Exploration, space: Spac
             # Only a rough place on the front is needed here, so the longest runs are spared.
             rung = first_meeting(task, ladder, goal.target, probe_level(task, point) + 1)
             point = ladder[min(rung, len(ladder) - 1)]
-        (point, finished), met = reach(task.allowed(work), point, goal.target)
+        (point, finished), met = reach(task.allowed(2.5 * work), point, goal.target)
         return Refinement(task, point, met, finished)
 
     if goal.budget is None and goal.part_value is None:

@@ -19,6 +19,11 @@ from optimizer.search.target import ladder_from, surplus
 from optimizer.stages.exploration import Exploration
 from optimizer.stages.refinement import Refinement
 
+# Lines with long stops are noisy. Rather than run for minutes, they get a wider interval.
+_ANSWER = Settings(effort=0.25, tolerated_precision=0.01)
+TODAY = Settings(effort=0.1, tolerated_precision=0.01, detail=False)
+FRONT = Settings(precision=0.005, effort=0.02, tolerated_precision=0.02, detail=False)
+
 _WORK_PER_SECOND = 1e8
 _LEAST_EFFORT = 0.003
 _ATTEMPTS = 8
@@ -30,9 +35,8 @@ def validate(
     request: Request, design: Design, clock: Clock, settings: Settings, attempt: int = 0
 ) -> Evaluation:
     """All designs of one attempt share their luck, so that the gain over today is sharp."""
-    effort = min(
-        max(clock.remaining() * _WORK_PER_SECOND / MOST_WORK, _LEAST_EFFORT), settings.effort
-    )
+    allowed = settings.effort * max(len(request.model.network) / 30, 1) ** 0.5
+    effort = min(max(clock.remaining() * _WORK_PER_SECOND / MOST_WORK, _LEAST_EFFORT), allowed)
     settings = replace(settings, seed=request.entropy(Stage.VALIDATION, attempt), effort=effort)
     return methods.evaluate(request.model.network, design, "accurate", settings)
 
@@ -54,7 +58,7 @@ def validate_answer(request: Request, refined: Refinement) -> tuple[Design, Eval
         if target and refined.meets_goal and task.estimator.noisy:
             needed = surplus(task, point, target) / target / 1.6
             precision = float(np.clip(needed, _FINEST_PRECISION, DEFAULT_PRECISION))
-        settings = Settings(precision=precision, progress=clock.report)
+        settings = replace(_ANSWER, precision=precision, progress=clock.report)
         design = space.design(point)
         result = validate(request, design, clock, settings, attempt)
         if reaches(result, target) or not refined.meets_goal or clock.expired():
@@ -87,8 +91,8 @@ def worth_of_places(
     if estimator.work(nearby) > _MOST_WORTH_WORK and isinstance(searched, CellEstimator):
         method, gains = searched.method, searched.gains(design, changes)[:, finite]
     else:
-        affordable = math.log(_WORTH_WORK / estimator.work(nearby), 4)
-        level = int(np.clip(affordable, 0, estimator.levels - 1))
+        levels = range(estimator.levels)
+        level = max((at for at in levels if estimator.work(nearby, at) <= _WORTH_WORK), default=0)
         try:
             throughputs = estimator.measure([design, *nearby], level).throughput.mean(axis=1)
         except (DesignError, MethodError):

@@ -182,7 +182,7 @@ def test_each_paper_can_be_the_evaluator(method):
 
 
 def test_an_unlimited_buffer_that_needs_places_behind_it():
-    """Behind it, two machines of rate 1.25 pass 1.25 (b + 2)/(b + 3): over 1 from three places on."""
+    """Behind it, two machines pass 1.25 (b + 2)/(b + 3): over 0.99 from two places on."""
     model = model_of({"rate": 0.99}, {"rate": 1.25, "buffer": "unlimited"}, {"rate": 1.25})
     with pytest.raises(InfeasibleError, match="budget of 1"):
         optimize(model, budget=1, method="network")
