@@ -142,10 +142,19 @@ def _check_unlimited_buffers(network: Network, design: Design) -> None:
             slowest = min(station.rate_table[0]) if station.rate_table else 1 / station.cycle_time
             finishing = slowest * station.machines * station.availability
             certain_flows += finishing * entry_visits / entry_visits[entry]
-    overloaded = (certain_flows >= top_rates * _EQUAL) & ~network.is_source
+    # At a load of exactly 1 a queue wanders off without bound, unless nothing is random.
+    limit = 2 - _EQUAL if _is_clockwork(network) else _EQUAL
+    overloaded = (certain_flows >= top_rates * limit) & ~network.is_source
     for index in flow_order(network) or range(len(network)):
         if overloaded[index]:
             raise growing_queue(network.stations[_queue_before(network, design, index)].name)
+
+
+def _is_clockwork(network: Network) -> bool:
+    return not any(
+        each.cv or each.fails or each.arrival_rates or any(share < 1 for _, share in each.routes)
+        for each in network.stations
+    )
 
 
 def _rate_with_long_queue(network: Network, index: int) -> float:

@@ -129,7 +129,7 @@ def _jam_warning(network: Network, design: Design, result: Evaluation) -> str | 
         seen = f"Method {result.method!r} ignores that; `accurate` counts how often it happens"
     elif result.jam_rate > 0 and result.throughput > 0:
         seen = (
-            f"That happens {1000 * result.jam_rate / result.throughput:.3g} times in 1,000 parts. "
+            f"That happens {100 * result.jam_rate / result.throughput:.3g} times in 100 parts. "
             "The model then moves them all at once, where a real line would jam"
         )
     else:

@@ -11,11 +11,12 @@ from evaluators.result import DEFAULT_SEED
 from evaluators.topology import flow_order
 from optimizer.errors import InfeasibleError
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
-from optimizer.model import parse_duration
+from optimizer.model import Goal, limits, parse_duration
 from optimizer.request import Request, merged_goal
 from optimizer.run import Run
 from optimizer.search.clock import Clock, Progress
 from optimizer.search.space import Space, space_of
+from optimizer.search.target import may_meet
 from optimizer.stages import obstacles
 from optimizer.stages.exploration import Exploration, explore
 from optimizer.stages.record import record
@@ -72,6 +73,8 @@ def solve(request: Request, clock: Clock, journal: Journal = lambda: None) -> Ru
     network = request.model.network
     obstacles.check_target(request.model, request.goal)
     space = space_of(request.model, request.goal.max_places)
+    if not space.price.any() and _needs_a_price(request.goal, space):
+        space = space.with_free_priced(space.low)
     with naming_the_file(request.model):
         if network.closed and not network.before_service and flow_order(network) is None:
             try:
@@ -79,6 +82,14 @@ def solve(request: Request, clock: Clock, journal: Journal = lambda: None) -> Ru
             except InfeasibleError:
                 pass  # Only designs that can deadlock are left, and the validation flags them.
         return record(request, *_search(request, space, clock, journal))
+
+
+def _needs_a_price(goal: Goal, space: Space) -> bool:
+    """Where everything is free, a target is met with the fewest places and pallets. So is the knee
+    found by their number, if nothing else would end the front."""
+    endless = space.high.max(initial=0) > limits.PLACES / 2 and space.is_candidate(space.high)
+    no_aim = goal.budget is None and goal.part_value is None
+    return goal.target is not None or bool(no_aim and endless)
 
 
 def _search(
@@ -94,7 +105,8 @@ def _search(
         explored = replace(explored, method=methods.Pick("simulation", cause))
     # Ties that the user's choice of method brings stay; those that `fast` brought do not.
     refined = refine(request, explored, space if request.method == "fast" else explored.task.space)
-    if not (refined.meets_goal or clock.cut_short):
+    # A target that simulation can neither confirm nor rule out gets a design and a warning.
+    if not (refined.meets_goal or may_meet(refined.task, refined.point, request.goal.target or 0)):
         raise obstacles.out_of_reach(refined.task, refined.point)
     return explored, refined
 

@@ -133,20 +133,20 @@ def _climb(
             return point
         _copy(scratch.trial, buffers)
         throughput = _settle(system, work, choices, scratch, buffers)
-        pairs, passed_over = max(len(buffers) // 8, 1), 0
+        pairs = max(len(buffers) // 8, 1)
         for _ in range(found.exchanges[point]):
-            made = _exchange(choices, scratch, buffers, pairs, passed_over)
+            made = _exchange(choices, scratch, buffers, pairs)
             if math.isnan(throughput) or made == 0:
                 break
             _copy(work.state, scratch.saved_state)
             if solve_within(system, scratch.trial, work) > throughput * (1 + NEGLIGIBLE):
                 _copy(scratch.trial, buffers)
-                throughput, passed_over = _settle(system, work, choices, scratch, buffers), 0
+                throughput = _settle(system, work, choices, scratch, buffers)
                 continue
             _copy(scratch.saved_state, work.state)
-            if made == 1 and (len(buffers) > _SHORT_LINE or passed_over == 2):
+            if made == 1:
                 break
-            pairs, passed_over = max(made // 4, 1), passed_over + (made == 1)
+            pairs = max(made // 4, 1)
         _copy(buffers, found.buffers[point])
         _copy(scratch.mean_parts, found.mean_parts[point])
         found.throughput[point] = throughput
@@ -248,24 +248,17 @@ def _add(choices: _Choices, scratch: _Scratch, buffers: Ints) -> bool:
 
 
 @hot_subkernel
-def _exchange(
-    choices: _Choices, scratch: _Scratch, buffers: Ints, most_pairs: int, passed_over: int
-) -> int:
+def _exchange(choices: _Choices, scratch: _Scratch, buffers: Ints, most_pairs: int) -> int:
     """Move places from where they are least missed to where they gain most, at no more cost.
-    Returns the number of such pairs in the trial design. Once the best pair has failed,
-    `passed_over` asks for the second giver (1), and then for the second taker (2)."""
+    Returns the number of such pairs in the trial design."""
     _rate_moves(choices, scratch, buffers)
     _, places = _room(choices, buffers)
     money, pairs = 0.0, 0
-    if passed_over == 2:
-        _take_best(scratch.worth[_UP])
     while pairs < most_pairs:
         taker = _take_best(scratch.worth[_UP])
         if taker < 0:
             break
         scratch.worth[_DOWN, taker] = -math.inf
-        if passed_over == 1:
-            _take_best(scratch.worth[_DOWN])
         giver = _take_best(scratch.worth[_DOWN])
         if giver < 0:
             break

@@ -21,6 +21,7 @@ from optimizer.search.task import Task
 
 _CLIMB_WORK = 1e9
 _MOST_LEAPS = 25
+_FEW_BUFFERS, _FIRST_PLACES = 8, 3
 _FINEST, _COARSEST = 0.03, 0.4
 _AT_THE_CEILING = 1 - 1e-7
 
@@ -35,9 +36,7 @@ def marginal_search(task: Task, start: Ints) -> list[Ints]:
     costs: list[float] = []
     throughputs: list[float] = []
     best_profit = -math.inf
-    for point, throughput in _in_time(
-        task, (climb_by_gradient if compiled else _climb)(task, start)
-    ):
+    for point, throughput in _in_time(task, (_climb_cells if compiled else _climb)(task, start)):
         cost = float(space.cost(point))
         points.append(point)
         costs.append(max([cost, *costs[-1:]]))
@@ -80,6 +79,20 @@ def _in_time(task: Task, climb: Iterator[tuple[Ints, float]]) -> Iterator[tuple[
             return
         point, throughput = larger, task.throughput(larger)
         yield point, throughput
+
+
+def _climb_cells(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
+    """Adjoint gains are first-order, and misjudge the first few places of a buffer. Where there
+    are few buffers, measuring those moves costs little."""
+    if len(task.space) <= _FEW_BUFFERS:
+        for measured, throughput in _climb(task, point):
+            point = measured
+            if point.sum() > _FIRST_PLACES * len(point):
+                break
+            yield point, throughput
+        else:
+            return
+    yield from climb_by_gradient(task, point)
 
 
 def _climb(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:

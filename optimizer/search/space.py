@@ -39,6 +39,10 @@ class Space:
     def has_population(self) -> bool:
         return bool(self.groups) and not self.groups[-1]
 
+    @property
+    def has_open_queue(self) -> bool:
+        return not self.model.network.closed and bool(self.lowest.buffers.max() >= UNLIMITED)
+
     @cached_property
     def stations(self) -> Ints:
         return np.array([station for group in self.groups for station in group], dtype=np.int64)
@@ -92,6 +96,14 @@ class Space:
     def strides(self, point: Ints, coarseness: float) -> Ints:
         """A move in each dimension of about this share of its size, and at least one step."""
         return np.maximum((coarseness * point / self.step).astype(np.int64), 1) * self.step
+
+    def with_free_priced(self, point: Ints) -> "Space":
+        """Only the free dimensions, each unit at a price of 1; the others stay as in `point`.
+        Among designs of equal cost, that finds the one with nothing to spare."""
+        paid = self.price > 0
+        low, high = np.where(paid, point, self.low), np.where(paid, point, self.high)
+        price = np.where(paid, 0.0, np.maximum(self.width, 1))
+        return replace(self, low=low, high=high, price=price, lowest=self.design(low))
 
     def without_deadlock(self) -> "Space":
         return replace(self, forbids_deadlock=True)

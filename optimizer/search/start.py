@@ -58,11 +58,23 @@ def cheapest_candidate(space: Space) -> Ints | None:
 def with_steady_state(task: Task, point: Ints) -> Ints | None:
     """An unlimited buffer may grow for ever until the buffers behind it are large enough."""
     space = task.space
+    if not math.isnan(task.throughput(point)):
+        return point
     while math.isnan(task.throughput(point)):
         larger = space.snap(point + space.strides(point, 1.0) * (space.width > 0))
         if (larger == point).all() or larger.max() > 1_000 + space.low.max():
             return None
         point = larger
+    # Doubling overshoots, so take back what is not needed, dearest first.
+    for coarseness in (0.25, 0.05, 0.0):
+        before = None
+        while before is not point:
+            before = point
+            for dimension in np.argsort(-space.price * (point - space.low), kind="stable"):
+                smaller = space.snap(point - np.diag(space.strides(point, coarseness))[dimension])
+                if (smaller != point).any() and not math.isnan(task.throughput(smaller)):
+                    point = smaller
+                    break
     return point
 
 

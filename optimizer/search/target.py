@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evaluators.arrays import Bools, Ints
-from optimizer.search.estimator import standard_error
+from optimizer.search.estimator import Measures, standard_error
 from optimizer.search.local import Improved, improve, probe_level
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.slopes import probe
@@ -36,17 +36,25 @@ def meets(task: Task, points: Points, target: float, levels: int | None = None) 
         kept = task.objective.excess(measures) == 0
         verdict[open_cases] = kept & (ahead >= _MARGIN * error)
         close = (np.abs(ahead) < _DECISIVE * error) | (~kept & (ahead > 0))
-        open_cases = open_cases[close & (error > _FINE_ENOUGH * target)]
+        # Only a long run shows that an unlimited buffer is slowly filling.
+        unproven = verdict[open_cases] & task.space.has_open_queue
+        open_cases = open_cases[(close & (error > _FINE_ENOUGH * target)) | unproven]
         if not len(open_cases) or task.clock.expired():
             break
     return verdict
 
 
-def surplus(task: Task, point: Ints, target: float) -> float:
-    """By how much a point exceeds the target, on the longest run that it has had."""
+def longest_run(task: Task, point: Ints, target: float) -> Measures:
+    """A point's measures, as precise as holding it against the target has made them."""
     meets(task, [point], target)
-    level = task.estimator.highest_level(task.space.design(point))
-    return task.throughput(point, level) - target
+    return task.measure([point], task.estimator.highest_level(task.space.design(point)))
+
+
+def may_meet(task: Task, point: Ints, target: float) -> bool:
+    """Whether simulation cannot tell the point's throughput from the target, or a higher one."""
+    measures = longest_run(task, point, target)
+    high = measures.throughput.mean() + _MARGIN * standard_error(measures.throughput)[0]
+    return bool(task.objective.excess(measures)[0] == 0 and high >= target)
 
 
 def first_meeting(
@@ -102,10 +110,14 @@ def reach(task: Task, point: Ints, target: float) -> tuple[Improved, bool]:
     """The cheapest design found that meets the target, and True; or the best found, and False."""
     space = task.space
     work = task.most_work - task.estimator.spent
-    best = improve(task.within(float(space.cost(point))).allowed(work / 2), point)
+    best, tries_past_the_limit = Improved(point, True), 0
+    # Rearranging would fill free buffers without end, which a point that suffices does not need.
+    if space.price.all() or not meets(task, [point], target)[0]:
+        best = improve(task.within(float(space.cost(point))).allowed(work / 2), point)
     while not meets(task, [best.point], target)[0]:
-        grown = _grow(task, best.point, target)
-        if grown is None or task.clock.expired():
+        tries_past_the_limit += task.clock.expired()
+        grown = _grow(task, best.point, target) if tries_past_the_limit <= 2 else None
+        if grown is None:
             return best, False
         best = grown
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -118,7 +118,8 @@ def _start(task: Task) -> Ints:
     space, budget = task.space, task.objective.budget
     cheapest = start.cheapest_candidate(space)
     if cheapest is None:
-        raise obstacles.too_few_places(space)
+        unbounded = replace(space, max_places=math.inf)
+        raise obstacles.too_few_places(space, start.cheapest_candidate(unbounded))
     steady = start.with_steady_state(task, start.with_likely_population(space, cheapest, budget))
     if steady is None:
         # Evaluating raises the error that names the cause.
@@ -128,7 +129,7 @@ def _start(task: Task) -> Ints:
             "no allowed design has a steady state: an unlimited buffer keeps growing."
         )
     if not space.within(steady, math.inf):
-        raise obstacles.too_few_places(space)
+        raise obstacles.too_few_places(space, steady)
     if not space.within(steady, budget):
         raise obstacles.over_budget(space, steady, budget)
     return steady
@@ -155,9 +156,9 @@ def _highest_cost(task: Task, points: list[Ints]) -> float:
     choice = _choose(task, points)
     if goal.part_value is not None:
         return most_worth_spending(task, choice)
-    if goal.target is None:
-        return float(space.cost(np.array(points)).max())
-    return float(space.cost(choice)) if task.throughput(choice) >= goal.target else math.inf
+    if goal.target is not None and task.throughput(choice) >= goal.target:
+        return float(space.cost(choice))
+    return float(space.cost(np.array(points)).max())
 
 
 def most_worth_spending(task: Task, known: Ints) -> float:

@@ -1,14 +1,16 @@
 """Why a goal cannot be met, and what can be had instead."""
 
+import numpy as np
+
 from evaluators.arrays import Ints
 from evaluators.bounds import ceiling
 from evaluators.network import UNLIMITED, Distribution
-from evaluators.topology import room_for_pallets
 from optimizer import wording
 from optimizer.errors import InfeasibleError
 from optimizer.model import Goal, Model, limits
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.space import Space
+from optimizer.search.target import longest_run
 from optimizer.search.task import Task
 
 
@@ -48,27 +50,36 @@ def check_target(model: Model, goal: Goal) -> None:
         )
 
 
+def _needed_for(space: Space, cheapest: Ints) -> str:
+    if (cheapest == space.low).all():
+        return "the lower bounds alone"
+    if space.model.network.closed:
+        return "room for the pallets alone"
+    return "keeping an unlimited buffer from growing for ever"
+
+
 def over_budget(space: Space, cheapest: Ints, budget: float) -> InfeasibleError:
-    why = "the lower bounds" if (cheapest == space.low).all() else "room for the pallets"
     return InfeasibleError(
         f"the budget of {wording.money(budget)} cannot be kept: the cheapest allowed design costs "
-        f"{wording.money(float(space.cost(cheapest)))}, for {why} alone."
+        f"{wording.money(float(space.cost(cheapest)))}, for {_needed_for(space, cheapest)}."
     )
 
 
-def too_few_places(space: Space) -> InfeasibleError:
-    network, lowest = space.model.network, space.lowest
-    missing = max(lowest.population - room_for_pallets(network, lowest), 0) if network.closed else 0
+def too_few_places(space: Space, cheapest: Ints | None) -> InfeasibleError:
+    if cheapest is None:
+        return InfeasibleError("the pallets fit in no design within the buffers' bounds.")
     return InfeasibleError(
-        f"--max-places {space.max_places:g} cannot be kept: the lower bounds"
-        f"{' and the pallets' if missing else ''} need {space.places(space.low) + missing} places."
+        f"--max-places {space.max_places:g} cannot be kept: the cheapest allowed design has "
+        f"{space.places(cheapest)} places, for {_needed_for(space, cheapest)}."
     )
 
 
 def out_of_reach(task: Task, best: Ints) -> InfeasibleError:
     """For the best design found, which misses the target or breaks a limit."""
     space, goal, model = task.space, task.objective.goal, task.space.model
-    measures = task.measure([best], min(2, task.estimator.levels - 1))
+    measures = longest_run(task, best, goal.target or 0.0)
+    if np.isnan(measures.throughput).any():
+        return InfeasibleError("within the goal, an unlimited buffer would grow for ever.")
     throughput, wip, lead_time, _ = measures.means()[0].tolist()
     found = (
         f"throughput {_rate(model, throughput)}, WIP {wording.number(wip)} and lead time "
@@ -83,6 +94,10 @@ def out_of_reach(task: Task, best: Ints) -> InfeasibleError:
         )
         if limit is not None and value > 0.8 * limit
     ]
+    if task.clock.cut_short:
+        return InfeasibleError(
+            f"the goal was not met within the time limit. The best design so far has {found}."
+        )
     if task.objective.excess(measures)[0] > 0 or goal.target is None:
         return InfeasibleError(
             f"{' and '.join(in_the_way)} cannot be kept. The nearest design found has {found}."

@@ -49,6 +49,9 @@ def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
             baseline = _allocation(request, explored, model.today, today)
         except DesignError as error:
             warnings.append(f"Today's design was left out: {error}")
+    space = refined.task.space
+    if baseline and not _same(space.design(space.point(model.today)), model.today):
+        warnings.append("Today's design is off the bounds or steps, so it was no candidate.")
     worth, worth_method = worth_of_places(request, explored, design, result)
     front = _front(request, explored, recommended)
 

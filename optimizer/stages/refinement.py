@@ -39,10 +39,20 @@ def refine(request: Request, explored: Exploration, space: Space) -> Refinement:
     explored.task.clock.begin("Refining", 0.8)
     if methods.pick("accurate", request.model.network, design).method == "exact":
         try:
-            return _proved(request, _refine_on("exact", request, explored, space))
+            return _trimmed(_proved(request, _refine_on("exact", request, explored, space)))
         except MethodError:
             pass  # The designs outgrew the Markov chain.
-    return _refine_on("simulation", request, explored, space)
+    return _trimmed(_refine_on("simulation", request, explored, space))
+
+
+def _trimmed(refined: Refinement) -> Refinement:
+    """For a target, give up the free places and pallets that it can do without."""
+    task, target = refined.task, refined.task.objective.goal.target
+    if target is None or task.space.price.all() or not refined.meets_goal:
+        return refined
+    free = replace(task, space=task.space.with_free_priced(refined.point))
+    (point, _), met = reach(free.allowed(_SIMULATION_WORK), refined.point, target)
+    return replace(refined, point=point) if met else refined
 
 
 def _refine_on(method: str, request: Request, explored: Exploration, space: Space) -> Refinement:

@@ -15,7 +15,7 @@ from optimizer.run import Worth
 from optimizer.search.clock import Clock
 from optimizer.search.estimator import CellEstimator, estimator_for
 from optimizer.search.objective import NEGLIGIBLE
-from optimizer.search.target import ladder_from, surplus
+from optimizer.search.target import ladder_from, longest_run
 from optimizer.stages.exploration import Exploration
 from optimizer.stages.refinement import Refinement
 
@@ -56,8 +56,10 @@ def validate_answer(request: Request, refined: Refinement) -> tuple[Design, Eval
     for attempt in range(_ATTEMPTS):
         precision = DEFAULT_PRECISION
         if target and refined.meets_goal and task.estimator.noisy:
-            needed = surplus(task, point, target) / target / 1.6
-            precision = float(np.clip(needed, _FINEST_PRECISION, DEFAULT_PRECISION))
+            needed = (longest_run(task, point, target).throughput.mean() / target - 1) / 1.6
+            precision = float(
+                np.clip(np.nan_to_num(needed, nan=1.0), _FINEST_PRECISION, DEFAULT_PRECISION)
+            )
         settings = replace(_ANSWER, precision=precision, progress=clock.report)
         design = space.design(point)
         result = validate(request, design, clock, settings, attempt)

@@ -63,3 +63,8 @@ def test_a_queue_that_grows_only_because_of_blocking_is_refused(method):
     model = model_of(ONE, {"rate": 1.2, "buffer": "unlimited"}, {"rate": 1.2, "buffer": 0})
     with pytest.raises(DesignError, match=r"'S2'.*grow for ever"):
         evaluate(model, method=method)
+
+
+def test_an_unlimited_buffer_at_full_load_is_fine_if_nothing_is_random():
+    model = model_of({"cycle_time": 1}, {"cycle_time": 1, "buffer": "unlimited"})
+    assert evaluate(model).throughput == pytest.approx(1)

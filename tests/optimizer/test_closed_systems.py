@@ -52,3 +52,10 @@ def test_pallets_that_fit_no_design_are_bad_input_but_not_those_that_only_miss_t
     run = optimize(model_of({**ONE, "buffer": 0}, ONE, population=5), budget=6)
     assert run.baseline is None
     assert any("Today's design" in warning for warning in run.warnings)
+
+
+def test_free_pallets_are_not_kept_for_nothing():
+    """Two equal stations with k pallets give k / (k + 1)."""
+    model = model_of(*[{**ONE, "buffer": "unlimited"}] * 2, min_population=1)
+    assert optimize(model, target=0.9).recommended.population == 9
+    assert 5 < optimize(model).recommended.population < 50

@@ -229,3 +229,54 @@ def test_options_replace_the_models_own_aim_and_keep_its_limits():
     model = model_of(ONE, ONE, goal={"target": 0.8, "max_places": 4})
     assert optimize(model).recommended.places == 2
     assert optimize(model, budget=9).recommended.places == 4
+
+
+QUEUE = {"rate": 1, "arrival_rate": 0.68, "buffer": "unlimited"}
+
+
+def test_a_target_is_not_met_by_a_design_whose_queue_grows():
+    """With no place the two machines pass 2/3, which is over the target but under the arrivals."""
+    assert optimize(model_of(QUEUE, ONE), target=0.6).recommended.buffers == {"S2": 1}
+
+
+def test_the_cheapest_design_with_a_steady_state_is_not_overshot():
+    """Three equal machines pass 0.670 with two places, and 0.700 with three."""
+    assert optimize(model_of(QUEUE, ONE, ONE), budget=3).recommended.places == 3
+    with pytest.raises(InfeasibleError, match="unlimited buffer"):
+        optimize(model_of(QUEUE, ONE, ONE), max_places=1)
+
+
+def test_free_places_are_not_kept_for_nothing():
+    free = {**ONE, "buffer_cost": 0}
+    assert optimize(model_of(ONE, free, free), target=0.6).recommended.places == 1
+    mixed = optimize(model_of(ONE, {**free, "max_buffer": 20}, ONE), target=0.6)
+    assert mixed.recommended.buffers == {"S2": 1, "S3": 0}
+
+
+def test_a_target_that_simulation_cannot_settle_gets_a_design_and_a_warning():
+    model = model_of({"cycle_time": 1}, {"cycle_time": 2, "mtbf": 100, "mttr": 10})
+    run = optimize(model, target=0.45454)
+    assert run.recommended.places == 0
+    assert any("does not confirm" in warning for warning in run.warnings)
+
+
+def test_a_target_at_a_ceiling_that_is_only_approached_is_out_of_reach():
+    with pytest.raises(InfeasibleError, match="station 'S2'"):
+        optimize(model_of(ONE, {"rate": 0.8}), target=0.8)
+
+
+def test_exhaustive_serves_a_target_that_the_decomposition_misses_within_its_limit():
+    run = optimize(model_of(ONE, ONE, ONE), target=0.7, max_wip=3.9, search="exhaustive")
+    assert (run.recommended.buffers, run.proven_on) == ({"S2": 1, "S3": 2}, "exact")
+
+
+def test_a_time_limit_still_meets_a_target_and_never_hides_a_missed_one():
+    line = model_of(*[{"cycle_time": 1, "mtbf": 100, "mttr": 10}] * 5)
+    assert optimize(line, target=0.8, time_limit=0.001).recommended.validation.throughput > 0.79
+    with pytest.raises(InfeasibleError, match="time limit"):
+        optimize(line, target=0.9, max_places=4, time_limit=0.001)
+
+
+def test_today_off_the_steps_is_said_to_be_no_candidate():
+    run = optimize(model_of(ONE, {**ONE, "buffer": 3, "buffer_step": 10}), budget=5)
+    assert any("no candidate" in warning for warning in run.warnings)
