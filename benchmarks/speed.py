@@ -34,6 +34,13 @@ from optimizer.stages.exploration import explore
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 SEED = 2024
+# A child's peak memory starts at its parent's, so a small process stands in between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def named(rows):
@@ -202,18 +209,11 @@ def command(*arguments, document=None, **variables):
         if document:
             Path(folder, "model.json").write_text(json.dumps(document))
             arguments = (arguments[0], "model.json", *arguments[1:])
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "optimizer", *map(str, arguments)],
-            cwd=folder,
-            env=os.environ | variables,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"bufopt {arguments} failed.")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+        bufopt = [sys.executable, "-m", "optimizer", *map(str, arguments)]
+        launcher = [sys.executable, "-c", LAUNCHER, *bufopt]
+        measured = subprocess.check_output(launcher, cwd=folder, env=os.environ | variables)
+    seconds, kilobytes = map(float, measured.split())
+    return seconds, kilobytes / 1024
 
 
 def whole_runs():

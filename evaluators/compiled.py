@@ -58,6 +58,11 @@ def hot_subkernel(function: Function) -> Function:
     return cast(Function, register_jitable(**HOT_OPTIONS)(function))
 
 
+def inlined_subkernel(function: Function) -> Function:
+    """A hot subkernel that is copied into each caller. It costs compile time, so measure first."""
+    return cast(Function, register_jitable(**HOT_OPTIONS, forceinline=True)(function))
+
+
 class _SourceKeyedCache(FunctionCache):
     """numba watches only a kernel's own file. This also watches all that the file imports, and
     the files that define its named-tuple arguments, because those select overloads."""

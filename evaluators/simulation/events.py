@@ -2,7 +2,7 @@
 
 import math
 
-from evaluators.compiled import hot_subkernel, kernel
+from evaluators.compiled import hot_subkernel, inlined_subkernel, kernel
 from evaluators.references import by_reference
 from evaluators.simulation.floor import (
     ADMITTED,
@@ -19,7 +19,7 @@ from evaluators.simulation.floor import (
     tally,
 )
 from evaluators.simulation.luck import ROUTES, next_uniform
-from evaluators.simulation.timers import set_timer
+from evaluators.simulation.timers import settle, take_next
 from evaluators.tables import EXIT, NOWHERE
 
 
@@ -46,23 +46,24 @@ def _run(floor: Floor, output_goal: int, most_events: int) -> bool:
     for _ in range(most_events):
         if counts[OUTPUT] >= output_goal or timers.due[1] == math.inf:
             break
-        now, timer = timers.due[1], timers.timer[1]
-        set_timer(timers, timer, math.inf)
+        now, timer = take_next(timers)
         if timer >= len(floor.machines):
             station = floor.arrival_station[timer - len(floor.machines)]
             stations[station].arrival_rate = 0.0
             counts[ADMITTED] += 1
             _enter(floor, station, now)
-            continue
-        has_table = stations[floor.machines[timer].station].has_table
-        if not (has_table and fails_or_resumes(floor, timer, now)):
+        elif not (
+            stations[floor.machines[timer].station].has_table
+            and fails_or_resumes(floor, timer, now)
+        ):
             _finish(floor, timer, now)
+        settle(timers, timer)
     for station in range(len(stations)):
         tally(floor, station, now)
     return bool(counts[OUTPUT] >= output_goal or timers.due[1] == math.inf)
 
 
-@hot_subkernel
+@inlined_subkernel
 def _finish(floor: Floor, machine: int, now: float) -> None:
     station, counts = floor.machines[machine].station, floor.counts
     floor.stations[station].finished += 1
@@ -91,7 +92,7 @@ def _finish(floor: Floor, machine: int, now: float) -> None:
     _release(floor, machine, now)
 
 
-@hot_subkernel
+@inlined_subkernel
 def _draw_destination(floor: Floor, station: int) -> int:
     tables = floor.tables
     route, last = tables.first_route[station], tables.first_route[station + 1] - 1
@@ -103,7 +104,7 @@ def _draw_destination(floor: Floor, station: int) -> int:
     return int(tables.route_to[route])
 
 
-@hot_subkernel
+@inlined_subkernel
 def _enter(floor: Floor, station: int, now: float) -> None:
     stations = floor.stations
     tally(floor, station, now)
@@ -115,7 +116,7 @@ def _enter(floor: Floor, station: int, now: float) -> None:
     refresh_rates(floor, station, now)
 
 
-@hot_subkernel
+@inlined_subkernel
 def _release(floor: Floor, machine: int, now: float) -> None:
     """A machine's part has gone. After service, that can free a chain of blocked machines."""
     stations = floor.stations
@@ -136,7 +137,7 @@ def _release(floor: Floor, machine: int, now: float) -> None:
         machine = waiter
 
 
-@hot_subkernel
+@inlined_subkernel
 def _take_next_part(floor: Floor, machine: int, parts_on_others: int, now: float) -> None:
     station = floor.machines[machine].station
     if floor.stations[station].parts > parts_on_others:
@@ -146,7 +147,7 @@ def _take_next_part(floor: Floor, machine: int, parts_on_others: int, now: float
         floor.stations[station].idle_machine = machine
 
 
-@hot_subkernel
+@inlined_subkernel
 def _start(floor: Floor, machine: int, now: float) -> None:
     destination = floor.stations[floor.machines[machine].station].promises
     if destination != NOWHERE:

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from evaluators.arrays import Floats, Ints, Records, record_type
-from evaluators.compiled import hot_subkernel
+from evaluators.compiled import hot_subkernel, inlined_subkernel
 from evaluators.simulation.luck import (
     ARRIVALS,
     BATCH,
@@ -57,7 +57,7 @@ def has_room(station: Any) -> bool:
     return bool(station.parts + station.held < station.capacity)
 
 
-@hot_subkernel
+@inlined_subkernel
 def tally(floor: Floor, index: int, now: float) -> None:
     """Bring a station's integrals up to date. Call it before the station changes."""
     station = floor.stations[index]
@@ -71,7 +71,7 @@ def tally(floor: Floor, index: int, now: float) -> None:
         station.expected_lost += elapsed * lost_rate * (not has_room(station))
 
 
-@hot_subkernel
+@inlined_subkernel
 def begin_work(floor: Floor, machine: int, now: float) -> None:
     index = floor.machines[machine].station
     station = floor.stations[index]
@@ -87,7 +87,7 @@ def begin_work(floor: Floor, machine: int, now: float) -> None:
     set_timer(floor.timers, machine, now + floor.luck.times[index, drawn])
 
 
-@hot_subkernel
+@inlined_subkernel
 def refresh_rates(floor: Floor, index: int, now: float) -> None:
     """Redraw the timers whose rate depends on this station. They are all memoryless."""
     if floor.stations[index].arrival_timer != NONE or len(floor.tables.rate):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel
+from evaluators.compiled import hot_subkernel, inlined_subkernel
 
 
 class Timers(NamedTuple):
@@ -21,6 +21,20 @@ def stopped_timers(count: int) -> Timers:
 
 
 @hot_subkernel
+def take_next(timers: Timers) -> tuple[float, int]:
+    """The next time and timer. Most are set again at once, so the tree waits for `settle`."""
+    timer = timers.timer[1]
+    timers.due[len(timers.due) // 2 + timer] = np.inf
+    return timers.due[1], timer
+
+
+@hot_subkernel
+def settle(timers: Timers, taken: int) -> None:
+    if timers.due[len(timers.due) // 2 + taken] == np.inf:
+        set_timer(timers, taken, np.inf)
+
+
+@inlined_subkernel
 def set_timer(timers: Timers, timer: int, due: float) -> None:
     one = np.uint64(1)
     node = np.uint64(len(timers.due) // 2 + timer)

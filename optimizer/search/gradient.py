@@ -23,8 +23,8 @@ from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.space import COST_SLACK
 from optimizer.search.task import Task
 
-_RESOLUTION = 0.015
-_EXCHANGES, _EXCHANGE_EVERY = 5, 12
+_RESOLUTION = 0.02
+_EXCHANGES, _EXCHANGE_EVERY = 3, 16
 _SHORT_LINE, _DOUBT = 12, 1.6
 _CELLS_PER_CALL = 1_000
 _UP, _DOWN = 0, 1
@@ -196,7 +196,7 @@ def _fitting(choices: _Choices, station: int, wanted: int, money: float, places:
 def _set_moves(choices: _Choices, buffers: Ints, moves: Ints) -> None:
     for station in range(len(buffers)):
         step = choices.step[station]
-        stride = max(int(4 * _RESOLUTION * buffers[station] / step), 1) * step
+        stride = max(int(3 * _RESOLUTION * buffers[station] / step), 1) * step
         moves[_UP, station] = min(stride, choices.high[station] - buffers[station])
         moves[_DOWN, station] = -min(stride, buffers[station] - choices.low[station])
 

@@ -28,7 +28,7 @@ DEFAULT_TRIALS = 1_000
 _AUTO_TRIALS = 400
 _QUICK_ENUMERATION, _LONGEST_ENUMERATION = 1e8, 3e10
 _MOST_ENUMERATED = 500_000
-_POLISH_WORK = 1e8
+_POLISH_WORK, _MOST_POLISHED = 1e8, 8
 _TYPICAL_PLACES = 10
 
 
@@ -60,7 +60,8 @@ def explore(
 
     clock.begin("Drawing the front", 0.4)
     points = marginal_search(task, _start(task))
-    if goal.budget is not None or goal.part_value is not None:
+    # Measuring every move of a long line would take longer than its whole front did.
+    if (goal.budget is not None or goal.part_value is not None) and len(space) <= _MOST_POLISHED:
         points.append(improve(task.allowed(_POLISH_WORK), _choose(task, points)).point)
 
     highest_cost = _highest_cost(task, points)
