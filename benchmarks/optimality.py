@@ -110,7 +110,8 @@ def decomposition_alone(model, budget, designs):
 def fast_throughput(model, sizes):
     design = model.today._replace(buffers=np.array(sizes))
     try:
-        method = methods.pick_for_search("fast", model.network, design).method
+        search_method = methods.pick_for_search("fast", model.network, design).method
+        method = "closed" if model.network.closed else search_method
         return methods.evaluate(model.network, design, method, Settings(detail=False)).throughput
     except BufoptError:
         return 0.0

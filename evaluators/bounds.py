@@ -11,6 +11,7 @@ from evaluators.network import UNLIMITED, Design, Network
 from evaluators.topology import flow_order, room_for_pallets
 
 _EQUAL = 1 - 1e-12
+_MOST_DENSE = 500
 
 
 class Ceiling(NamedTuple):
@@ -34,19 +35,38 @@ def visits(network: Network) -> Floats:
     starts = (0,) if network.closed else network.entries
     entering = np.zeros((size, len(starts)))
     entering[starts, range(len(starts))] = 1
-    balance = np.eye(size)
-    for index, station in enumerate(network.stations):
-        for route in station.routes:
-            if not (network.closed and route.station == 0):
-                balance[route.station, index] -= route.share
     order = flow_order(network)
     if order is None:
-        return np.linalg.solve(balance, entering).T.astype(np.float64)
+        routes = [
+            (route.station, index, route.share)
+            for index, station in enumerate(network.stations)
+            for route in station.routes
+            if not (network.closed and route.station == 0)
+        ]
+        return _solve_balance(routes, entering).T
     for index in order:
-        feeders = list(network.feeders[index])
-        entering[index] -= balance[index, feeders] @ entering[feeders]
-        entering[index] /= balance[index, index]
+        shares = dict(network.stations[index].routes)
+        staying = shares.pop(index, 0.0)
+        if not network.closed:
+            entering[index] /= 1 - staying
+        for successor, share in shares.items():
+            entering[successor] += share * entering[index]
     return entering.T
+
+
+def _solve_balance(routes: list[tuple[int, int, float]], entering: Floats) -> Floats:
+    """From (to, from, share). Only large networks are worth the time that scipy takes to load."""
+    to, origin, shares = map(np.array, zip(*routes, strict=True))
+    size = len(entering)
+    if size <= _MOST_DENSE:
+        balance = np.eye(size)
+        balance[to, origin] -= shares
+        return np.linalg.solve(balance, entering).astype(np.float64)
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    passing = sparse.csc_array((shares, (to, origin)), shape=(size, size))
+    return np.asarray(splu(sparse.eye_array(size, format="csc") - passing).solve(entering))
 
 
 def yields(network: Network) -> Floats:
@@ -65,16 +85,19 @@ def ceiling(network: Network) -> Ceiling:
     load_per_part = per_entry / top_rates
     if len(good) == 1:
         inflow = np.minimum(offered, 1 / load_per_part.max())
+        tightness = load_per_part[0]
     else:
-        inflow = _best_mix(good, load_per_part, offered)
+        inflow, tightness = _best_mix(good, load_per_part, offered)
     loads = inflow @ load_per_part
     by_arrivals = bool(loads.max() < 1 - 1e-9)
-    station = network.entries[int(inflow.argmax())] if by_arrivals else int(loads.argmax())
+    tightest = int((tightness if tightness.any() else loads).argmax())
+    station = network.entries[int(inflow.argmax())] if by_arrivals else tightest
     return Ceiling(float(inflow @ good), station, by_arrivals, loads)
 
 
-def _best_mix(good: Floats, load_per_part: Floats, offered: Floats) -> Floats:
-    """The inflow at each entry that gives the most good parts and overloads no station."""
+def _best_mix(good: Floats, load_per_part: Floats, offered: Floats) -> tuple[Floats, Floats]:
+    """The inflow at each entry that gives the most good parts and overloads no station, and what
+    more capacity would be worth at each station."""
     from scipy.optimize import linprog
 
     scale = 1 / load_per_part.max(axis=1)
@@ -83,9 +106,9 @@ def _best_mix(good: Floats, load_per_part: Floats, offered: Floats) -> Floats:
         -gains / max(gains.max(), 1e-300),
         A_ub=(load_per_part * scale[:, None]).T,
         b_ub=np.ones(load_per_part.shape[1]),
-        bounds=[(0, limit) for limit in np.minimum(offered / scale, 1)],
+        bounds=[(0, limit) for limit in offered / scale],
     )
-    return np.asarray(best.x * scale, dtype=np.float64)
+    return best.x * scale, -best.ineqlin.marginals
 
 
 def floor(network: Network) -> float:

@@ -82,6 +82,9 @@ def pick(name: str, network: Network, design: Design) -> Pick:
 
 def pick_for_search(name: str, network: Network, design: Design) -> Pick:
     """A search tries buffers of any size, so `fast` prefers methods whose cost ignores size."""
+    if name == "fast" and network.closed:
+        method = _accurate(network, design).method
+        return Pick(method, "no decomposition sees where a closed network needs places")
     if name == "fast":
         return _fast(["flow-line", "network", *DECOMPOSITIONS], network, design)
     return pick(name, network, design)

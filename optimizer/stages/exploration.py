@@ -101,17 +101,14 @@ def _pick_method(request: Request, space: Space, budget: float) -> tuple[methods
     """The method to name, and the one that measures the front."""
     network, name = request.model.network, request.method
     typical = space.design(_typical(space, budget))
-    if name == "accurate" or (network.closed and name == "fast"):
-        pick = methods.pick("accurate", network, typical)
-        if name == "fast":
-            pick = pick._replace(reason="no decomposition sees where a closed network needs places")
-        return pick, pick.method
     if name == "closed":
         # Deadlock rules out some designs, not the method: it only gives the start.
         methods.pick(name, network, typical._replace(population=min(typical.population, 1)))
         accurate = methods.pick("accurate", network, typical).method
         return methods.Pick(name, f"it gave the start, and the front is by {accurate}"), accurate
-    pick = methods.pick_for_search(name, network, space.lowest if name != "exact" else typical)
+    # A Markov chain is judged by its size; a decomposition by a design that keeps feeders alike.
+    by_size = network.closed or name in ("exact", "accurate")
+    pick = methods.pick_for_search(name, network, typical if by_size else space.lowest)
     return pick, pick.method
 
 

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -113,3 +114,32 @@ def test_help_loads_nothing_heavy():
         "import sys, optimizer.cli.app; print({'numpy', 'numba', 'pydantic'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True) == "set()\n"
+
+
+def test_the_press_line_in_a_workbook_gives_the_answer_of_its_yaml(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in [
+        (
+            "MachineName",
+            "Avg_Time_per_part_s",
+            "Availability_%",
+            "MTTR_s",
+            "Machines",
+            "Buffer",
+            "Scrap",
+        ),
+        ("Loading robot", 12, 90.49, 68, 1),
+        ("Conveyor", 6, 100, None, 1, 2),
+        ("Washing", 14, 80.89, 269, 1, 2),
+        ("Handling", 25, 97.79, 74, 1, 2),
+        ("Presses", 175, 87.79, 73, 2, 6),
+        ("Quality", 41, 85.87, 66, 1, 3, "8.9%"),
+    ]:
+        workbook.active.append(row)
+    workbook.save("press.xlsx")
+    from_table, from_yaml = (
+        json.loads(bufopt("optimize", model, "--budget", 10, "--json").stdout)
+        for model in ("press.xlsx", CONFIGS / "press-line.yaml")
+    )
+    assert from_table["recommended"] == from_yaml["recommended"]
+    assert (tmp_path / from_table["run"] / "report.html").exists()
