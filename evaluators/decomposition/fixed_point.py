@@ -25,18 +25,18 @@ from evaluators.network import UNLIMITED, Design, Network
 from evaluators.references import by_reference
 
 TOLERANCE = 1e-10
-_NEWTON_STEPS = 300
+_BOLD_STEPS, _NEWTON_STEPS = 60, 300
 _BROYDEN_STEPS = 20
 _LAST_RESORT_CELL_SOLVES = 500_000
 _DIFFERENCE, _SMALL_INPUT = 1e-7, 0.01
-_DRIFT, _DRIFT_FOR_GAINS = 100.0, 1e-3
+_MOST_DRIFT, _DRIFT_FOR_GAINS = 0.2, 1e-3
 _ENDLESS_QUEUE = 1e8
 _MOST_IMPOSITIONS = 12
-_BOLD, _CAREFUL, _ONLY_SWEEPS = range(3)  # The attempts, in order.
+_BOLD, _FIRM, _CAREFUL, _ONLY_SWEEPS = range(4)  # The attempts, in order.
 
-# The first and the least length of a step, as multiples of 1 / residual. Loops need short ones.
-_BOLD_REACH = (1e4, 300.0)
-_CAREFUL_REACH = (1.0, 0.01)
+# By attempt: the first and the least length of a step, as multiples of 1 / residual; how stale a
+# slope may be, likewise; and the steps to wait before imposing a flow. Loops need short steps.
+_TACTICS = ((1e4, 300.0, 100.0, 4), (100.0, 30.0, 0.0, 2), (1.0, 0.01, 0.0, _NEWTON_STEPS))
 
 
 class Workspace(NamedTuple):
@@ -215,22 +215,22 @@ def _iterate(system: CellSystem, buffers: Ints, work: Workspace, attempt: int) -
                 break
         return _apply(system, buffers, work) <= 100 * TOLERANCE
 
-    bold, change = attempt == _BOLD, math.inf
+    change = math.inf
     while True:  # Sweep for as long as that is the quicker way.
         before, change = change, _sweep(system, buffers, work)
         if not TOLERANCE < change < 0.3 * before:
             break
 
-    first_reach, least_reach = _BOLD_REACH if bold else _CAREFUL_REACH
+    first_reach, least_reach, staleness, patience = _TACTICS[attempt]
     reach, residual, impositions, undisturbed = first_reach, math.inf, 0, 0
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(_BOLD_STEPS if attempt == _BOLD else _NEWTON_STEPS):
         before, residual = residual, _apply(system, buffers, work)
         if not residual > TOLERANCE:
             break
         undisturbed += 1
         # The wait grows each time, so that imposing cannot undo the steps for ever.
-        stalled = residual > 0.4 * before and undisturbed > 4 + impositions
-        if bold and stalled and impositions < _MOST_IMPOSITIONS:
+        stalled = residual > 0.4 * before and undisturbed > patience + impositions
+        if stalled and impositions < _MOST_IMPOSITIONS:
             first, last, flow = _slowest_settled_stretch(work, residual)
             if flow < math.inf:
                 _impose_flow(system, buffers, work, first, last, flow)
@@ -241,7 +241,9 @@ def _iterate(system: CellSystem, buffers: Ints, work: Workspace, attempt: int) -
             work.earlier_flows[cell] = work.flows[cell]
         reach = max(reach / 4, least_reach) if residual > before else min(reach * 2, 1e4)
         if before == math.inf or residual > 0.1 * before:
-            _linearize(system, buffers, work, residual / reach, min(_DRIFT * residual, 0.2))
+            _linearize(
+                system, buffers, work, residual / reach, min(staleness * residual, _MOST_DRIFT)
+            )
         _newton_step(work)
         _sweep(system, buffers, work)
     return residual <= TOLERANCE

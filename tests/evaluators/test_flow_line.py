@@ -237,3 +237,11 @@ def test_it_warns_where_it_is_weak(rows, buffer, words):
 
 def test_it_does_not_warn_on_an_ordinary_line():
     assert run(line_of([FAILING] * 5, 10)).warnings == ()
+
+
+@pytest.mark.parametrize("stations", [300, 1_000])
+def test_a_line_on_which_the_boldest_steps_fail_still_converges(stations):
+    options = WIDER_KINDS["equal stations"] | {"stations": (stations, stations)}
+    model = load_model(random_line(np.random.default_rng([2026, 8]), **options))
+    flows = [station.throughput for station in run(model).stations]
+    assert 0 < min(flows) <= max(flows) < ceiling(model.network).throughput
