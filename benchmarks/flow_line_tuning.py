@@ -13,6 +13,7 @@ from evaluators.arrays import Floats
 from evaluators.decomposition import fixed_point
 from evaluators.decomposition.flow_line import cell_system
 from evaluators.decomposition.flow_line.corrections import Calibration
+from evaluators.decomposition.workspace import workspace
 
 TUNING_SEED = 1
 LINES_OF_A_KIND = 20
@@ -26,7 +27,7 @@ def tuning_cases() -> list[Case]:
 def fit(cases: Sequence[Case]) -> Calibration:
     """Least squares on the throughput's error in %, starting from the constants in use."""
     systems = [cell_system(case.model.network) for case in cases]
-    workspaces = [fixed_point.workspace(system) for system in systems]
+    workspaces = [workspace(system) for system in systems]
     simulated = np.array([case.simulated.throughput for case in cases])
 
     def errors(constants: Floats) -> Floats:

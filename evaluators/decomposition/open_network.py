@@ -24,6 +24,7 @@ from evaluators.decomposition.merge_queue import (
     services_waited,
     solve_merge_queue,
 )
+from evaluators.decomposition.workspace import Workspace, gather_inputs
 from evaluators.network import Design, Network
 from evaluators.references import by_reference
 from evaluators.result import Evaluation, Settings, assemble
@@ -201,19 +202,15 @@ def _solve_cell(
 
 
 @kernel
-def _report(
-    system: CellSystem, buffers: Ints, work: fixed_point.Workspace, report: _Report
-) -> None:
+def _report(system: CellSystem, buffers: Ints, work: Workspace, report: _Report) -> None:
     _fill_report(by_reference(system), buffers, by_reference(work), report)
 
 
 @hot_subkernel
-def _fill_report(
-    system: CellSystem, buffers: Ints, work: fixed_point.Workspace, report: _Report
-) -> None:
+def _fill_report(system: CellSystem, buffers: Ints, work: Workspace, report: _Report) -> None:
     servers = system.parameters
     for cell in range(len(buffers)):
-        fixed_point.gather_inputs(system, cell, work)
+        gather_inputs(system, cell, work)
         clearing_time, loads, queue = _solve_queue(servers, cell, buffers[cell], work.inputs)
         report.clearing_time[cell] = clearing_time
         report.full[cell] = queue.full

@@ -15,6 +15,7 @@ from evaluators import methods
 from evaluators.arrays import Floats, Ints
 from evaluators.bounds import check_design, yields
 from evaluators.decomposition import fixed_point
+from evaluators.decomposition.workspace import workspace
 from evaluators.errors import DesignError, MethodError, NotConvergedError
 from evaluators.network import Design
 from evaluators.result import Settings
@@ -113,7 +114,7 @@ class CellEstimator(Estimator):
     def __init__(self, model: Model, method: str) -> None:
         super().__init__(model, method)
         self.system = self._module.cell_system(self.network)
-        self.workspace = fixed_point.workspace(self.system)
+        self.workspace = workspace(self.system)
         self._good_share = float(yields(self.network)[0])
         self._station_cell = self.system.station.argsort()
 

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from evaluators.arrays import Floats, Ints
 from evaluators.compiled import hot_subkernel, kernel
 from evaluators.decomposition.cells import CellSystem
-from evaluators.decomposition.fixed_point import Workspace, gains_within, solve_within
+from evaluators.decomposition.fixed_point import gains_within, solve_within
+from evaluators.decomposition.workspace import Workspace
 from evaluators.errors import NotConvergedError
 from evaluators.references import by_reference
 from optimizer.search.estimator import CellEstimator

@@ -10,6 +10,7 @@ from evaluators.bounds import ceiling
 from evaluators.decomposition import fixed_point, flow_line
 from evaluators.decomposition.flow_line.roots import root_in_gap
 from evaluators.decomposition.flow_line.two_machines import empty_pair, mean_distance, solve_pair
+from evaluators.decomposition.workspace import workspace
 from evaluators.errors import DesignError, MethodError
 from evaluators.network import Design
 from evaluators.result import Settings
@@ -198,7 +199,7 @@ def test_throughput_does_not_jump_as_a_repair_time_moves_across_the_shared_durat
 def test_adjoint_gains_match_full_solves():
     model = drawn("mixed cv", 3, stations=(8, 8))
     buffers, system = model.today.buffers + 20, flow_line.cell_system(model.network)
-    work, gains = fixed_point.workspace(system), np.zeros((1, 8))
+    work, gains = workspace(system), np.zeros((1, 8))
     before = fixed_point.solve(system, buffers, work)
     fixed_point.marginal_gains(system, buffers, work, np.ones((1, 8), dtype=np.int64), gains)
     solved = [fixed_point.solve(system, buffers + step, work) for step in np.eye(8, dtype=int)]

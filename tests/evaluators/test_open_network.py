@@ -3,6 +3,7 @@ import pytest
 from hypothesis import assume, given
 
 from evaluators.decomposition import fixed_point, open_network
+from evaluators.decomposition.workspace import workspace
 from evaluators.errors import NotConvergedError
 from evaluators.result import Settings
 from evaluators.topology import flow_order
@@ -44,7 +45,7 @@ def test_unlimited_buffers_give_jacksons_network():
 def test_adjoint_gains_match_full_solves_for_small_changes():
     model = model_of({"rate": 1}, *({"rate": rate, "buffer": 200} for rate in (1.001, 0.999, 1, 1)))
     system = open_network.cell_system(model.network)
-    work, buffers = fixed_point.workspace(system), model.today.buffers
+    work, buffers = workspace(system), model.today.buffers
     before, gains = fixed_point.solve(system, buffers, work), np.zeros((1, 5))
     fixed_point.marginal_gains(system, buffers, work, np.array([[0, 1, 1, 1, 1]]), gains)
     solved = [
