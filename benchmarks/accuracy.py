@@ -142,18 +142,18 @@ def print_cost_by_length() -> None:
         rows = [{"name": f"S{number}", "rate": 1, "buffer": 2} for number in range(stations)]
         model = load_model({"stations": [{"name": "Source", "rate": 1}, *rows[1:]]})
         sweeps = _evaluate(model, "tandem", detail=False).extras["sweeps"]
-        tandem, network = (_seconds(model, method, False) for method in ("tandem", "network"))
+        tandem, plant = (_seconds(model, method, False) for method in ("tandem", "network"))
         print_row(
             stations,
             f"{1e3 * tandem:.1f} ms",
             sweeps,
             f"{1e6 * tandem / sweeps / stations:.1f} µs",
-            f"{1e3 * network:.2f} ms",
+            f"{1e3 * plant:.2f} ms",
         )
 
 
 def _evaluate(model: Model, method: str, **settings) -> Evaluation:
-    return methods.evaluate(model.network, model.today, method, Settings(**settings))
+    return methods.evaluate(model.plant, model.today, method, Settings(**settings))
 
 
 def _seconds(model: Model, method: str, detail: bool) -> float:

@@ -132,14 +132,14 @@ def simulated_cases(
             entropy = (seed, number, *kind.encode())
             model = load_model(random_line(np.random.default_rng(entropy), **options))
             settings = Settings(seed=entropy, precision=precision, detail=False)
-            yield Case(kind, model, evaluate(model.network, model.today, "simulation", settings))
+            yield Case(kind, model, evaluate(model.plant, model.today, "simulation", settings))
 
 
 def run(kinds: dict[str, dict[str, Any]] = KINDS, count: int = 25) -> None:
     """Print the errors in %, by kind of line."""
     errors: dict[str, list[tuple[float, float, bool]]] = {}
     for kind, model, simulated in simulated_cases(kinds, count, REPORTED_SEED, PRECISION):
-        found = evaluate(model.network, model.today, "flow-line", Settings())
+        found = evaluate(model.plant, model.today, "flow-line", Settings())
         throughput_error = 100 * (found.throughput / simulated.throughput - 1)
         wip_error = 100 * (found.wip / simulated.wip - 1)
         errors.setdefault(kind, []).append((throughput_error, wip_error, bool(found.warnings)))
@@ -171,7 +171,7 @@ def _milliseconds(kind: str, stations: int, number: int) -> float:
     options = (KINDS | WIDER_KINDS)[kind] | {"stations": (stations, stations)}
     model = load_model(random_line(np.random.default_rng([REPORTED_SEED, number]), **options))
     timer = timeit.Timer(
-        lambda: evaluate(model.network, model.today, "flow-line", Settings()), timer=process_time
+        lambda: evaluate(model.plant, model.today, "flow-line", Settings()), timer=process_time
     )
     return 1e3 * min(timer.repeat(repeat=2, number=1))
 

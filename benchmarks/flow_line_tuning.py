@@ -10,10 +10,10 @@ from scipy.optimize import least_squares
 
 from benchmarks.flow_line_accuracy import KINDS, WIDER_KINDS, Case, simulated_cases
 from evaluators.arrays import Floats
-from evaluators.decomposition import fixed_point
-from evaluators.decomposition.flow_line import cell_system
+from evaluators.decomposition.flow_line import block_system
 from evaluators.decomposition.flow_line.corrections import Calibration
-from evaluators.decomposition.workspace import workspace
+from evaluators.decomposition.solver import fixed_point
+from evaluators.decomposition.solver.workspace import workspace
 
 TUNING_SEED = 1
 LINES_OF_A_KIND = 20
@@ -26,7 +26,7 @@ def tuning_cases() -> list[Case]:
 
 def fit(cases: Sequence[Case]) -> Calibration:
     """Least squares on the throughput's error in %, starting from the constants in use."""
-    systems = [cell_system(case.model.network) for case in cases]
+    systems = [block_system(case.model.plant) for case in cases]
     workspaces = [workspace(system) for system in systems]
     simulated = np.array([case.simulated.throughput for case in cases])
 
@@ -35,7 +35,7 @@ def fit(cases: Sequence[Case]) -> Calibration:
         throughputs = [
             fixed_point.solve(
                 system._replace(parameters=system.parameters._replace(calibration=calibration)),
-                case.model.today.buffers,
+                case.model.plant.station_places(case.model.today),
                 work,
             )
             for case, system, work in zip(cases, systems, workspaces, strict=True)

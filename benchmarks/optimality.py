@@ -17,15 +17,15 @@ from benchmarks.peers import cold_optuna
 from benchmarks.printing import print_table
 from evaluators import methods
 from evaluators.errors import BufoptError
+from evaluators.plant.topology import deadlock_cycle, room_for_pallets
 from evaluators.result import Settings
-from evaluators.simulation.comparison import compare
-from evaluators.topology import jamming_cycle, room_for_pallets
+from evaluators.simulation.analysis.comparison import compare
 from optimizer import evaluate, load_model, optimize
 from optimizer.model import Goal
-from optimizer.request import Request
+from optimizer.pipeline.exploration import explore
+from optimizer.pipeline.request import Request
 from optimizer.search.clock import Clock
 from optimizer.search.space import space_of
-from optimizer.stages.exploration import explore
 
 SEED = 2024
 
@@ -68,29 +68,28 @@ def small_model(rng, family, priced):
 
 def every_design(model, budget):
     """By buffer sizes: cost and exact throughput. Closed designs must be free of deadlock."""
-    network, found = model.network, {}
+    plant, found = model.plant, {}
     prices = np.array([choice.price if choice else 0 for choice in model.buffer_choices])
     for sizes in itertools.product(*(range(int(budget / p) + 1 if p else 1) for p in prices)):
         design = model.today._replace(buffers=np.array(sizes))
         if prices @ sizes > budget or (
-            network.closed
+            plant.closed
             and (
-                design.population > room_for_pallets(network, design)
-                or jamming_cycle(network, design)
+                design.population > room_for_pallets(plant, design) or deadlock_cycle(plant, design)
             )
         ):
             continue
-        result = methods.evaluate(network, design, "exact", Settings(detail=False))
+        result = methods.evaluate(plant, design, "exact", Settings(detail=False))
         found[sizes] = float(prices @ sizes), result.throughput
     return found
 
 
 def sizes_of(model, allocation):
-    return tuple(allocation.buffers.get(station.name, 0) for station in model.network.stations)
+    return tuple(allocation.buffers.get(station.name, 0) for station in model.plant.stations)
 
 
 def even_split(model, budget):
-    sizes, spent = [0] * len(model.network), 0.0
+    sizes, spent = [0] * len(model.plant), 0.0
     priced = [(at, choice.price) for at, choice in enumerate(model.buffer_choices) if choice]
     for at, price in priced * int(budget):
         if spent + price <= budget:
@@ -100,7 +99,7 @@ def even_split(model, budget):
 
 def decomposition_alone(model, budget, designs):
     """The design that the decomposition rates best, with no refinement."""
-    if model.network.closed:
+    if model.plant.closed:
         return max(designs, key=lambda sizes: fast_throughput(model, sizes))
     request = Request(model, Goal(budget=budget), "fast", "marginal", None, 1)
     explored = explore(request, space_of(model, None), Clock(), lambda: None)
@@ -110,9 +109,9 @@ def decomposition_alone(model, budget, designs):
 def fast_throughput(model, sizes):
     design = model.today._replace(buffers=np.array(sizes))
     try:
-        search_method = methods.pick_for_search("fast", model.network, design).method
-        method = "closed" if model.network.closed else search_method
-        return methods.evaluate(model.network, design, method, Settings(detail=False)).throughput
+        search_method = methods.pick_for_search("fast", model.plant, design).method
+        method = "closed" if model.plant.closed else search_method
+        return methods.evaluate(model.plant, design, method, Settings(detail=False)).throughput
     except BufoptError:
         return 0.0
 
@@ -170,7 +169,7 @@ def small(count=72):
 
 def simulated(model, designs, parts, seed):
     totals = compare(
-        model.network, [model.today._replace(buffers=each) for each in designs], parts, seed
+        model.plant, [model.today._replace(buffers=each) for each in designs], parts, seed
     )
     return totals.output.sum(axis=(0, 1)) / totals.clock.sum(axis=(0, 1))
 
@@ -198,7 +197,7 @@ def lines(count=12):
     for number in range(count):
         rng = np.random.default_rng([SEED, 1, number])
         model = load_model(random_line(rng, stations=(5, 10), cv=(0, 0)))
-        budget = int(rng.integers(2, 15)) * (len(model.network) - 1)
+        budget = int(rng.integers(2, 15)) * (len(model.plant) - 1)
         ours = np.array(sizes_of(model, optimize(model, budget=budget).recommended))
         rivals = [
             long_search(model, start, (9, number)) for start in (ours, even_split(model, budget))

@@ -14,7 +14,7 @@ class Trial(NamedTuple):
 
 def cold_optuna(model, budget, trials, seed, throughput_of, most_places=None):
     """NSGA-II from a cold start, with the budget as a constraint."""
-    prices = [choice.price if choice else 0 for choice in model.buffer_choices]
+    prices = [decision.price for decision in model.decisions]
     found = []
 
     def objective(trial):
@@ -38,8 +38,8 @@ def ciw_parts(model, duration, seed):
     """The parts that leave an open network of exponential stations with arrivals."""
     import ciw
 
-    stations = model.network.stations
-    network = ciw.create_network(
+    stations = model.plant.stations
+    plant = ciw.create_network(
         arrival_distributions=[
             ciw.dists.Exponential(each.arrival_rates[0]) if each.arrival_rates else None
             for each in stations
@@ -49,10 +49,10 @@ def ciw_parts(model, duration, seed):
             [dict(each.routes).get(to, 0.0) for to in range(len(stations))] for each in stations
         ],
         number_of_servers=[each.machines for each in stations],
-        queue_capacities=model.today.buffers.tolist(),
+        queue_capacities=model.plant.station_places(model.today).tolist(),
     )
     ciw.seed(seed)
-    simulation = ciw.Simulation(network)
+    simulation = ciw.Simulation(plant)
     simulation.simulate_until_max_time(duration)
     arrivals = simulation.nodes[0]
     lost = arrivals.number_of_individuals - arrivals.number_accepted_individuals
@@ -63,8 +63,8 @@ def simpy_parts(model, duration, seed):
     """Likewise. A part keeps its machine until it has a place at the next station."""
     import simpy
 
-    stations, rng, env = model.network.stations, random.Random(seed), simpy.Environment()
-    places = [simpy.Resource(env, size) for size in model.network.capacities(model.today).tolist()]
+    stations, rng, env = model.plant.stations, random.Random(seed), simpy.Environment()
+    places = [simpy.Resource(env, size) for size in model.plant.capacities(model.today).tolist()]
     machines = [simpy.Resource(env, each.machines) for each in stations]
     finished = 0
 
@@ -90,7 +90,7 @@ def simpy_parts(model, duration, seed):
             if places[at].count < places[at].capacity:
                 env.process(part(at, places[at].request()))
 
-    for entry in model.network.entries:
+    for entry in model.plant.entries:
         env.process(arrivals(entry))
     env.run(until=duration)
     return finished

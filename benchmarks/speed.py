@@ -20,17 +20,17 @@ from benchmarks.flow_line_accuracy import random_line
 from benchmarks.printing import print_table
 from evaluators import methods
 from evaluators.result import Settings
-from evaluators.simulation.comparison import compare
-from evaluators.simulation.lanes import LanesRun
-from evaluators.simulation.line_run import LineRun
+from evaluators.simulation.analysis.comparison import compare
+from evaluators.simulation.recursion.lanes import LanesRun
+from evaluators.simulation.recursion.run import LineRun
 from evaluators.threads import THREADS_VARIABLE
 from optimizer import load_model
 from optimizer.model import Goal, read_document
-from optimizer.request import Request
+from optimizer.pipeline.exploration import explore
+from optimizer.pipeline.request import Request
 from optimizer.search.clock import Clock
 from optimizer.search.estimator import estimator_for
 from optimizer.search.space import space_of
-from optimizer.stages.exploration import explore
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 SEED = 2024
@@ -85,7 +85,7 @@ def timed(function, *arguments, clock=time.perf_counter, repeats=3):
 
 
 def run_method(model, method, settings):
-    return methods.evaluate(model.network, model.today, method, settings)
+    return methods.evaluate(model.plant, model.today, method, settings)
 
 
 def simulators():
@@ -108,20 +108,15 @@ def simulators():
 
 
 def neighbours_of(model, count):
-    steps = np.random.default_rng(SEED).integers(-1, 2, (count, len(model.network)))
-    return [
-        model.today._replace(buffers=model.today.buffers + each * ~model.network.is_source)
-        for each in steps
-    ]
+    steps = np.random.default_rng(SEED).integers(-1, 2, (count, len(model.today)))
+    return list(model.today + steps)
 
 
 def lanes():
     model = load_model(line_with_breakdowns(10))
     designs, parts = neighbours_of(model, 32), 500_000
-    together, _ = timed(lambda: LanesRun(model.network, designs, (1,)).advance(parts))
-    apart, _ = timed(
-        lambda: [LineRun(model.network, each, (1,)).advance(parts) for each in designs]
-    )
+    together, _ = timed(lambda: LanesRun(model.plant, designs, (1,)).advance(parts))
+    apart, _ = timed(lambda: [LineRun(model.plant, each, (1,)).advance(parts) for each in designs])
     yield (
         "32 designs in lanes, against one at a time",
         f"{apart / together:.1f}",
@@ -136,7 +131,7 @@ def threads():
             model, "simulation", Settings(precision=0.0007)
         ).to_dict(),
         "Candidates": lambda: compare(
-            model.network, neighbours_of(model, 128), 2_000_000, (1,)
+            model.plant, neighbours_of(model, 128), 2_000_000, (1,)
         ).clock.tolist(),
     }
     for name, job in jobs.items():
@@ -163,7 +158,7 @@ def front(method, stations):
     estimator = estimator_for(model, method, model.today, (1,))
 
     def throughput_of(sizes):
-        measures = estimator.measure([model.today._replace(buffers=np.array(sizes))])
+        measures = estimator.measure([np.array(sizes)])
         return float(np.nan_to_num(measures.throughput[0, 0]))
 
     # Up to 30 places in a buffer, three times an even share, is a fair range to give it.

@@ -1,20 +1,23 @@
 """The table of methods: which fit a model, which `fast` and `accurate` mean, and how to run one.
 
-A method is a module with `ASSUMPTIONS` and `evaluate(network, design, settings)`. It may also have
-`cell_system(network)`, for the compiled search, and `tied_buffers(network)`.
+A method is a module with `SUPPORTS`, `ASSUMPTIONS` and `evaluate(plant, design, settings)`. It may
+also have `warm_solver(plant)`, for quick searches, and `tied_buffers(plant)`.
 """
 
 from dataclasses import replace
 from difflib import get_close_matches
 from importlib import import_module
+from itertools import chain
 from types import ModuleType
 from typing import NamedTuple
 
-from evaluators.bounds import check_design
 from evaluators.errors import MethodError, NotConvergedError
-from evaluators.network import Design, Network
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.features import unsupported
+from evaluators.plant.scaling import in_calendar_time
+from evaluators.plant.stability import check_design
+from evaluators.plant.topology import deadlock_cycle, describe_cycle
 from evaluators.result import Evaluation, Settings
-from evaluators.topology import describe_cycle, jamming_cycle
 
 
 class Method(NamedTuple):
@@ -50,92 +53,94 @@ def module_of(method: str) -> ModuleType:
     return import_module(f"evaluators.{method}")
 
 
-def objection(method: str, network: Network, design: Design) -> str | None:
-    """The first assumption of a method that the model breaks."""
-    objections = (assumption(network, design) for assumption in module_of(method).ASSUMPTIONS)
-    return next(filter(None, objections), None)
+def objection(method: str, plant: Plant, design: Design) -> str | None:
+    """The first feature that a method does not support, or else assumption that it needs."""
+    module, plant = module_of(method), in_calendar_time(plant)
+    broken = (assumption(plant, design) for assumption in module.ASSUMPTIONS)
+    return next(filter(None, chain(unsupported(module.SUPPORTS, plant), broken)), None)
 
 
-def fitting(network: Network, design: Design) -> list[str]:
-    return [method for method in METHODS if objection(method, network, design) is None]
+def fitting(plant: Plant, design: Design) -> list[str]:
+    return [method for method in METHODS if objection(method, plant, design) is None]
 
 
-def pick(name: str, network: Network, design: Design) -> Pick:
+def pick(name: str, plant: Plant, design: Design) -> Pick:
     """The method that a name means for this model. Raises MethodError if it does not fit."""
     if name == "fast":
-        return _fast(list(DECOMPOSITIONS), network, design)
+        return _fast(list(DECOMPOSITIONS), plant, design)
     if name == "accurate":
-        return _accurate(network, design)
+        return _accurate(plant, design)
     if name not in METHODS:
         near = get_close_matches(name, METHODS + ALIASES, n=1)
         hint = f" Did you mean {near[0]!r}?" if near else ""
         raise MethodError(
             f"there is no method {name!r}.{hint} The methods are {', '.join(ALIASES + METHODS)}."
         )
-    if reason := objection(name, network, design):
+    if reason := objection(name, plant, design):
         raise MethodError(
             f"method {name!r} does not fit this model: {reason}. "
-            f"These fit: {', '.join(fitting(network, design))}."
+            f"These fit: {', '.join(fitting(plant, design))}."
         )
     return Pick(name, "it was asked for")
 
 
-def pick_for_search(name: str, network: Network, design: Design) -> Pick:
+def pick_for_search(name: str, plant: Plant, design: Design) -> Pick:
     """A search tries buffers of any size, so `fast` prefers methods whose cost ignores size."""
-    if name == "fast" and network.closed:
-        method = _accurate(network, design).method
+    if name == "fast" and plant.closed:
+        method = _accurate(plant, design).method
         return Pick(method, "no decomposition sees where a closed network needs places")
     if name == "fast":
-        return _fast(["flow-line", "network", *DECOMPOSITIONS], network, design)
-    return pick(name, network, design)
+        return _fast(["flow-line", "network", *DECOMPOSITIONS], plant, design)
+    return pick(name, plant, design)
 
 
-def _fast(preferred: list[str], network: Network, design: Design) -> Pick:
+def _fast(preferred: list[str], plant: Plant, design: Design) -> Pick:
     for method in preferred:
-        if objection(method, network, design) is None:
+        if objection(method, plant, design) is None:
             return Pick(method, DECOMPOSITIONS[method].suits)
     return Pick("simulation", "no decomposition fits this model")
 
 
-def _accurate(network: Network, design: Design) -> Pick:
-    if reason := objection("exact", network, design):
+def _accurate(plant: Plant, design: Design) -> Pick:
+    if reason := objection("exact", plant, design):
         return Pick("simulation", f"exact does not fit: {reason}")
-    states = module_of("exact").estimated_states(network, design)
+    states = module_of("exact").estimated_states(plant, design)
     if states > QUICK_EXACT_STATES:
         return Pick("simulation", f"exact would be slow, with about {states:,.0f} states")
     return Pick("exact", f"the Markov chain is small, with about {states:,.0f} states")
 
 
-def evaluate(network: Network, design: Design, name: str, settings: Settings) -> Evaluation:
+def evaluate(plant: Plant, design: Design, name: str, settings: Settings) -> Evaluation:
     """Evaluate by a method or an alias. An alias falls back on simulation, and says so."""
-    check_design(network, design)
-    method = pick(name, network, design).method
+    plant = in_calendar_time(plant)
+    check_design(plant, design)
+    method = pick(name, plant, design).method
     try:
-        result: Evaluation = module_of(method).evaluate(network, design, settings)
+        result: Evaluation = module_of(method).evaluate(plant, design, settings)
     except MethodError as error:
         if name not in ALIASES:
             raise
-        result = module_of("simulation").evaluate(network, design, settings)
+        result = module_of("simulation").evaluate(plant, design, settings)
         fault = "did not converge" if isinstance(error, NotConvergedError) else "was too large"
         note = f"Method {method!r} {fault} on this model, so it was simulated."
         result = replace(result, warnings=(*result.warnings, note))
-    if warning := _jam_warning(network, design, result):
+    if warning := _deadlock_warning(plant, design, result):
         result = replace(result, warnings=(*result.warnings, warning))
     return result
 
 
-def _jam_warning(network: Network, design: Design, result: Evaluation) -> str | None:
-    cycle = None if network.before_service else jamming_cycle(network, design)
+def _deadlock_warning(plant: Plant, design: Design, result: Evaluation) -> str | None:
+    cycle = None if plant.before_service else deadlock_cycle(plant, design)
     if cycle is None:
         return None
-    if result.jam_rate is None:
+    if result.deadlock_rate is None:
         seen = f"Method {result.method!r} ignores that; `accurate` counts how often it happens"
-    elif result.jam_rate > 0 and result.throughput > 0:
+    elif result.deadlock_rate > 0 and result.throughput > 0:
         seen = (
-            f"That happens {100 * result.jam_rate / result.throughput:.3g} times in 100 parts. "
-            "The model then moves them all at once, where a real line would jam"
+            f"That happens {100 * result.deadlock_rate / result.throughput:.3g} times in 100 "
+            "parts. The model then moves them all at once, where a real line would jam"
         )
     else:
         seen = "That was not seen, but a real line would jam there"
-    where = describe_cycle(network, cycle)
+    where = describe_cycle(plant, cycle)
     return f"This design can deadlock: parts can block each other around {where}. {seen}."

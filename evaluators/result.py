@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stations import UNLIMITED
 
 DEFAULT_SEED = 1
 DEFAULT_PRECISION = 0.0025
@@ -55,7 +56,7 @@ class Evaluation:
     converged: bool = True
     """False for a simulation that gave up before it had settled and was as tight as asked."""
     warnings: tuple[str, ...] = ()
-    jam_rate: float | None = None
+    deadlock_rate: float | None = None
     """Cycles of parts that block each other, per time unit. None if the method cannot tell."""
     extras: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON keys, such as the joint distributions of `tandem`."""
@@ -71,24 +72,24 @@ class Evaluation:
             "lead_time": self.lead_time,
             "converged": self.converged,
             "warnings": list(self.warnings),
-            "jam_rate": self.jam_rate,
+            "jam_rate": self.deadlock_rate,
             "stations": [station._asdict() for station in self.stations],
             **self.extras,
         }
 
 
-def occupancy_offsets(network: Network, design: Design) -> Ints:
+def occupancy_offsets(plant: Plant, design: Design) -> Ints:
     """Where each station begins in one array of all occupancies. An unlimited buffer's last
     entry also counts all longer queues."""
-    capacities = network.capacities(design)
-    longest = design.population if network.closed else network.machines + _LONGEST_QUEUE
+    capacities = plant.capacities(design)
+    longest = plant.population(design) if plant.closed else plant.machines + _LONGEST_QUEUE
     entries = np.where(capacities < UNLIMITED, capacities, longest) + 1
     return np.cumsum([0, *entries], dtype=np.int64)
 
 
 def assemble(
     method: str,
-    network: Network,
+    plant: Plant,
     design: Design,
     flows: Floats,
     *,
@@ -97,7 +98,7 @@ def assemble(
     blocked: Floats | None = None,
     busy: Floats | None = None,
     down: Floats | None = None,
-    jam_rate: float | None = None,
+    deadlock_rate: float | None = None,
     warnings: Sequence[str] = (),
     extras: Mapping[str, Any] | None = None,
 ) -> Evaluation:
@@ -107,32 +108,34 @@ def assemble(
     Starved is the rest of the time, and unknown where `blocked` is.
     """
     if busy is None:
-        busy = flows * network.column("cycle_time") / network.machines
+        busy = flows * plant.column("cycle_time") / plant.machines
     if down is None:
-        down = busy * network.column("mttr") / network.column("mtbf")
+        down = busy * plant.column("mttr") / plant.column("mtbf")
     starved = None
     if blocked is not None:
         idle = np.maximum(1 - busy - down, 0.0)
-        blocked = np.where(network.is_source, idle, np.clip(blocked, 0.0, idle))
+        blocked = np.where(plant.is_source, idle, np.clip(blocked, 0.0, idle))
         starved = idle - blocked
 
-    if network.closed:
+    if plant.closed:
         throughput = entering = float(flows[0])
-        wip: float | None = float(design.population)
+        wip: float | None = float(plant.population(design))
     else:
-        throughput = float(flows @ network.column("exit_share"))
-        entering = throughput + float(flows @ network.column("scrap_share"))
+        throughput = float(flows @ plant.column("exit_share"))
+        entering = throughput + float(flows @ plant.column("scrap_share"))
         wip = None if mean_parts is None else float(mean_parts.sum())
 
     def listed(values: Floats | None) -> list[Any]:
-        return [None] * len(network) if values is None else list(values.tolist())
+        return [None] * len(plant) if values is None else list(values.tolist())
 
     stations = map(
         StationResult,
-        (station.name for station in network.stations),
+        (station.name for station in plant.stations),
         (
             None if source or places >= UNLIMITED else places
-            for source, places in zip(network.is_source, design.buffers.tolist(), strict=True)
+            for source, places in zip(
+                plant.is_source, plant.station_places(design).tolist(), strict=True
+            )
         ),
         flows.tolist(),
         listed(mean_parts),
@@ -149,6 +152,6 @@ def assemble(
         lead_time=None if wip is None or entering <= 0 else wip / entering,
         stations=tuple(stations),
         warnings=tuple(warnings),
-        jam_rate=jam_rate,
+        deadlock_rate=deadlock_rate,
         extras=extras or {},
     )

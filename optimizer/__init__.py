@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from optimizer.errors import InfeasibleError
     from optimizer.evaluation import evaluate
     from optimizer.model import load_model
-    from optimizer.optimization import optimize
+    from optimizer.pipeline.optimization import optimize
 
 __all__ = ["BufoptError", "InfeasibleError", "evaluate", "load_model", "optimize"]
 
@@ -21,7 +21,7 @@ _HOMES = {
     "InfeasibleError": "optimizer.errors",
     "evaluate": "optimizer.evaluation",
     "load_model": "optimizer.model",
-    "optimize": "optimizer.optimization",
+    "optimize": "optimizer.pipeline.optimization",
 }
 
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from evaluators import methods
-from evaluators.bounds import Ceiling, ceiling, check_design, floor, visits
-from evaluators.network import UNLIMITED
+from evaluators.plant.bounds import Ceiling, ceiling, lower_bound
+from evaluators.plant.flows import visits
+from evaluators.plant.stability import check_design
+from evaluators.plant.topology import deadlock_cycle, describe_cycle
 from evaluators.result import Settings
-from evaluators.topology import describe_cycle, jamming_cycle
 from optimizer.inputs import naming_the_file
 from optimizer.model import Model
 
@@ -30,7 +31,7 @@ class Checkup:
             "time_unit": self.model.time_unit,
             "model": dict(self.model.document),
             "assumptions": list(self.model.assumptions),
-            "bottleneck": self.model.network.stations[self.ceiling.station].name,
+            "bottleneck": self.model.plant.stations[self.ceiling.station].name,
             "throughput_bounds": list(self.bounds),
             "methods": [method for method, reason in self.objections.items() if reason is None],
             "objections": {method: reason for method, reason in self.objections.items() if reason},
@@ -40,29 +41,29 @@ class Checkup:
 
 
 def check(model: Model) -> Checkup:
-    network, design = model.network, model.today
+    plant, design = model.plant, model.today
     with naming_the_file(model):
-        check_design(network, design)
-        if not network.closed and design.buffers.max() >= UNLIMITED:
+        check_design(plant, design)
+        if not plant.closed and plant.has_unlimited_buffer(design):
             # Only a run can show a queue that grows because of blocking further on.
-            methods.evaluate(network, design, "simulation", Settings(precision=0.02, detail=False))
-    top = ceiling(network)
+            methods.evaluate(plant, design, "simulation", Settings(precision=0.02, detail=False))
+    top = ceiling(plant)
     highest = top.throughput
-    if network.closed:  # No pallet gets round faster than its processing times allow.
-        round_trip = visits(network)[0] @ (network.machines / network.column("top_rate"))
-        highest = min(highest, design.population / float(round_trip))
+    if plant.closed:  # No pallet gets round faster than its processing times allow.
+        round_trip = visits(plant)[0] @ (plant.machines / plant.column("top_rate"))
+        highest = min(highest, plant.population(design) / float(round_trip))
     warnings = list(model.warnings)
-    if cycle := jamming_cycle(network, design):
-        warnings.append(f"Today's design can deadlock around {describe_cycle(network, cycle)}.")
+    if cycle := deadlock_cycle(plant, design):
+        warnings.append(f"Today's design can deadlock around {describe_cycle(plant, cycle)}.")
     return Checkup(
         model=model,
         ceiling=top,
-        bounds=(min(floor(network), highest), highest),
-        objections={each: methods.objection(each, network, design) for each in methods.METHODS},
+        bounds=(min(lower_bound(plant), highest), highest),
+        objections={each: methods.objection(each, plant, design) for each in methods.METHODS},
         picks={
-            "fast": methods.pick("fast", network, design),
-            "accurate": methods.pick("accurate", network, design),
-            "search": methods.pick_for_search("fast", network, design),
+            "fast": methods.pick("fast", plant, design),
+            "accurate": methods.pick("accurate", plant, design),
+            "search": methods.pick_for_search("fast", plant, design),
         },
         warnings=tuple(warnings),
     )

@@ -9,9 +9,11 @@ import numpy as np
 
 from evaluators import methods
 from evaluators.bottleneck import bottleneck
-from evaluators.bounds import ceiling, check_design
 from evaluators.errors import BufoptError, DesignError, MethodError
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.plant.bounds import ceiling
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stability import check_design
+from evaluators.plant.stations import UNLIMITED
 from evaluators.result import DEFAULT_PRECISION, DEFAULT_SEED, Evaluation, Settings
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
 from optimizer.model import Model, parse_buffers, parse_share
@@ -37,7 +39,7 @@ def evaluate(
     model = as_model(model)
     design, settings = _design(model, buffers), _settings(precision, seed, progress)
     with naming_the_file(model):
-        result = methods.evaluate(model.network, design, method, settings)
+        result = methods.evaluate(model.plant, design, method, settings)
     return _explained(model, design, result, settings)
 
 
@@ -49,21 +51,21 @@ def evaluate_all(
     progress: Callable[[float], None] | None = None,
 ) -> list[Evaluation]:
     """Every method that fits, each with its `error` against `accurate` and its `seconds`."""
-    network, design = model.network, _design(model, buffers)
+    plant, design = model.plant, _design(model, buffers)
     settings = _settings(precision, seed, progress)
     results, failures = {}, []
     with naming_the_file(model):
-        check_design(network, design)
-        for method in methods.fitting(network, design):
+        check_design(plant, design)
+        for method in methods.fitting(plant, design):
             try:
-                results[method] = _timed(network, design, method, settings)
+                results[method] = _timed(plant, design, method, settings)
             except MethodError as error:
                 failures.append(f"Left out: {error}")
             except DesignError as error:
                 if method not in methods.DECOMPOSITIONS:
                     raise
                 failures.append(f"Left out, since by method {method!r}, {error}")
-    accurate = results.get(methods.pick("accurate", network, design).method, results["simulation"])
+    accurate = results.get(methods.pick("accurate", plant, design).method, results["simulation"])
     return [
         replace(
             result,
@@ -81,12 +83,12 @@ def evaluate_all(
     ]
 
 
-def _timed(network: Network, design: Design, method: str, settings: Settings) -> Evaluation:
+def _timed(plant: Plant, design: Design, method: str, settings: Settings) -> Evaluation:
     """A first call loads or compiles code, so a quick method is timed on its second."""
     seconds = math.inf
     for _ in range(2):
         start = time.perf_counter()
-        result = methods.evaluate(network, design, method, settings)
+        result = methods.evaluate(plant, design, method, settings)
         seconds = time.perf_counter() - start
         if seconds > 20:
             break
@@ -116,22 +118,22 @@ def _model_facts(model: Model, result: Evaluation) -> dict[str, object]:
     return {
         "time_unit": model.time_unit,
         "assumptions": list(model.assumptions),
-        "bottleneck": bottleneck(model.network, result),
+        "bottleneck": bottleneck(model.plant, result),
     }
 
 
 def _explained(model: Model, design: Design, result: Evaluation, settings: Settings) -> Evaluation:
-    network = model.network
+    plant = model.plant
     rough = replace(settings, precision=max(settings.precision, DEFAULT_PRECISION), detail=False)
 
     def throughput_with(buffers: int) -> float | None:
-        sizes = np.where(network.is_source, 0, buffers)
-        if np.array_equal(sizes, design.buffers):
+        other = design.copy()
+        plant.places(other)[:] = buffers
+        if np.array_equal(other, design):
             return result.throughput
-        other = design._replace(buffers=sizes)
-        fits = methods.objection(result.method, network, other) is None
+        fits = methods.objection(result.method, plant, other) is None
         try:
-            found = methods.evaluate(network, other, result.method if fits else "accurate", rough)
+            found = methods.evaluate(plant, other, result.method if fits else "accurate", rough)
         except (DesignError, MethodError):
             return None
         return found.throughput if found.converged else None
@@ -139,7 +141,7 @@ def _explained(model: Model, design: Design, result: Evaluation, settings: Setti
     by_buffers = {
         "none": throughput_with(0),
         "these": result.throughput,
-        "unlimited": throughput_with(UNLIMITED) if network.closed else ceiling(network).throughput,
+        "unlimited": throughput_with(UNLIMITED) if plant.closed else ceiling(plant).throughput,
     }
     return replace(
         result,

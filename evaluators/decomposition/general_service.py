@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
-from evaluators.network import Distribution
+from evaluators.jit.decorators import hot_subkernel
+from evaluators.plant.times import Distribution
 
 _NEGLIGIBLE = 1e-22
 _ROUNDING = 1e-9

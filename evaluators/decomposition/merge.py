@@ -11,9 +11,7 @@ import math
 
 import numpy as np
 
-from evaluators import assumptions
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel, kernel
 from evaluators.decomposition.merge_queue import (
     BlockedStates,
     QueueSummary,
@@ -24,12 +22,13 @@ from evaluators.decomposition.merge_queue import (
     solve_merge_queue,
 )
 from evaluators.decomposition.merge_shape import (
-    SHAPE,
+    MERGE_FEATURES,
     Feeders,
     Solution,
     exponential_feeder_occupancy,
     feeder_loads,
     feeders_of,
+    is_a_merge,
     merge_evaluation,
     not_converged,
 )
@@ -39,15 +38,17 @@ from evaluators.decomposition.merge_streams import (
     has_settled,
     stream_search,
 )
-from evaluators.network import Design, Network
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.plant.definition import Design, Plant
 from evaluators.result import Evaluation, Settings
 
-ASSUMPTIONS = (*SHAPE, assumptions.exponential_times)
+SUPPORTS = MERGE_FEATURES
+ASSUMPTIONS = (is_a_merge,)
 
 
-def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
-    merge, feeders = feeders_of(network)
-    count, capacities = len(feeders.station), network.capacities(design)
+def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
+    merge, feeders = feeders_of(plant)
+    count, capacities = len(feeders.station), plant.capacities(design)
     solution, streams = Solution(*np.zeros((3, count))), np.zeros(count)
     search = stream_search(feeders.passed_on / feeders.service_time)
     converged, queue = _iterate(
@@ -55,14 +56,14 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
     )
     if not converged:
         raise not_converged("merge")
-    loads = feeder_loads(network, design, solution).tolist()
+    loads = feeder_loads(plant, design, solution).tolist()
     occupancy = None
     if settings.detail:
         occupancy = [
             *map(exponential_feeder_occupancy, loads, capacities[feeders.station].tolist()),
             queue_occupancy(streams.sum(), int(capacities[merge]), queue.full),
         ]
-    return merge_evaluation("merge", network, design, solution, queue.mean_parts, occupancy)
+    return merge_evaluation("merge", plant, design, solution, queue.mean_parts, occupancy)
 
 
 @kernel

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel, kernel
 from evaluators.decomposition.general_service import (
     Chain,
     ServiceLaw,
@@ -29,12 +28,13 @@ from evaluators.decomposition.merge_queue import (
     solve_merge_queue,
 )
 from evaluators.decomposition.merge_shape import (
-    SHAPE,
+    MERGE_FEATURES,
     Feeders,
     Solution,
     exponential_at,
     feeder_loads,
     feeders_of,
+    is_a_merge,
     merge_evaluation,
     merge_station,
     not_converged,
@@ -45,7 +45,10 @@ from evaluators.decomposition.merge_streams import (
     has_settled,
     stream_search,
 )
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.features import Feature
+from evaluators.plant.stations import UNLIMITED
 from evaluators.result import Evaluation, Settings
 
 _MOST_WORK = 5000**2
@@ -54,27 +57,28 @@ _NEGLIGIBLE_TAIL = 1e-10
 _UNDERFLOW = 1e-100  # Smaller numbers would end up denormal, which is slow.
 
 
-def _exponential_merge_and_sources(network: Network, design: Design) -> str | None:
-    merge = merge_station(network)
+def _exponential_merge_and_sources(plant: Plant, design: Design) -> str | None:
+    merge = merge_station(plant)
     if merge is None:
         return None
     # A source has no queue, and only a feeder's queue would feel the distribution.
-    stations = [merge, *network.is_source.nonzero()[0].tolist()]
-    return exponential_at(network, stations, "the merge and at sources")
+    stations = [merge, *plant.is_source.nonzero()[0].tolist()]
+    return exponential_at(plant, stations, "the merge and at sources")
 
 
-def _feeders_are_small(network: Network, design: Design) -> str | None:
-    merge = merge_station(network)
-    buffers = enumerate(design.buffers.tolist())
+def _feeders_are_small(plant: Plant, design: Design) -> str | None:
+    merge = merge_station(plant)
+    buffers = enumerate(plant.station_places(design).tolist())
     finite = [places for station, places in buffers if station != merge and places < UNLIMITED]
     queue_work = sum(places**2 for places in finite)
-    blocking_work = len(network) ** 2 * max([*finite, _LIST_LENGTHS[0]])
+    blocking_work = len(plant) ** 2 * max([*finite, _LIST_LENGTHS[0]])
     if max(queue_work, blocking_work) <= _MOST_WORK:
         return None
     return "it needs fewer feeders, or smaller buffers at them, to answer within seconds"
 
 
-ASSUMPTIONS = (*SHAPE, _exponential_merge_and_sources, _feeders_are_small)
+SUPPORTS = MERGE_FEATURES | {Feature.GENERAL_TIMES}
+ASSUMPTIONS = (is_a_merge, _exponential_merge_and_sources, _feeders_are_small)
 
 
 class _Queues(NamedTuple):
@@ -98,17 +102,17 @@ class _Merge(NamedTuple):
     states: BlockedStates
 
 
-def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
-    station, feeders = feeders_of(network)
-    count, capacities = len(feeders.station), network.capacities(design)
+def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
+    station, feeders = feeders_of(plant)
+    count, capacities = len(feeders.station), plant.capacities(design)
     merge = _Merge(int(capacities[station]), np.zeros(count), blocked_states(count))
     solution = Solution(*np.zeros((3, count)))
-    queues, chain = _blank_queues(network, design, listed=0)
+    queues, chain = _blank_queues(plant, design, listed=0)
     search = stream_search(feeders.passed_on / feeders.service_time)
     converged, queue = _iterate(feeders, queues, chain, merge, search, solution, False)
     if not converged:
         raise not_converged("merge-mg1")
-    feeder_loads(network, design, solution)
+    feeder_loads(plant, design, solution)
 
     occupancy = None
     if settings.detail:
@@ -116,20 +120,20 @@ def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation
         for listed in _LIST_LENGTHS:  # Unlimited queues: one more pass, until their lists suffice.
             if all(each is not None for each in occupancy):
                 break
-            queues, chain = _blank_queues(network, design, listed)
+            queues, chain = _blank_queues(plant, design, listed)
             _iterate(feeders, queues, chain, merge, search, solution, True)
             occupancy = _occupancy(feeders, queues)
         occupancy.append(queue_occupancy(merge.streams.sum(), merge.capacity, queue.full))
-    return merge_evaluation("merge-mg1", network, design, solution, queue.mean_parts, occupancy)
+    return merge_evaluation("merge-mg1", plant, design, solution, queue.mean_parts, occupancy)
 
 
-def _blank_queues(network: Network, design: Design, listed: int) -> tuple[_Queues, Chain]:
-    _, feeders = feeders_of(network)
-    capacity = network.capacities(design)[feeders.station]
+def _blank_queues(plant: Plant, design: Design, listed: int) -> tuple[_Queues, Chain]:
+    _, feeders = feeders_of(plant)
+    capacity = plant.capacities(design)[feeders.station]
     places = np.where(capacity >= UNLIMITED, listed, capacity) * (feeders.arrival_rate > 0)
     longest = int(places.max()) + 1
     counts, occupancy = np.zeros((2, len(capacity), longest))
-    stations = [network.stations[index] for index in feeders.station.tolist()]
+    stations = [plant.stations[index] for index in feeders.station.tolist()]
     loads = (feeders.arrival_rate * feeders.service_time).tolist()
     for station, load, row in zip(stations, loads, counts, strict=True):
         if load > 0:

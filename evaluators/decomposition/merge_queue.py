@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
-from evaluators.network import UNLIMITED
+from evaluators.jit.decorators import hot_subkernel
+from evaluators.plant.stations import UNLIMITED
 
 _RESCALE_ABOVE = 1e150
 _NEGLIGIBLE_TAIL = 1e-12

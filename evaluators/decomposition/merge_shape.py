@@ -10,7 +10,10 @@ from evaluators import assumptions
 from evaluators.arrays import Floats, Ints
 from evaluators.decomposition.merge_queue import queue_occupancy
 from evaluators.errors import NotConvergedError, growing_queue
-from evaluators.network import UNLIMITED, Design, Distribution, Network
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.features import Feature
+from evaluators.plant.stations import UNLIMITED
+from evaluators.plant.times import Distribution
 from evaluators.result import Evaluation, assemble
 
 _HIGHEST_STABLE_LOAD = 1 - 1e-9
@@ -37,55 +40,54 @@ class Solution(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def merge_station(network: Network) -> int | None:
+def merge_station(plant: Plant) -> int | None:
     """The station that all others feed, if parts go nowhere else but out."""
-    last = [index for index, station in enumerate(network.stations) if not station.routes]
-    if len(last) != 1 or len(network) < 2:
+    last = [index for index, station in enumerate(plant.stations) if not station.routes]
+    if len(last) != 1 or len(plant) < 2:
         return None
-    routes = (route for station in network.stations for route in station.routes)
+    routes = (route for station in plant.stations for route in station.routes)
     return last[0] if all(route.station == last[0] for route in routes) else None
 
 
 @lru_cache(maxsize=16)
-def feeders_of(network: Network) -> tuple[int, Feeders]:
+def feeders_of(plant: Plant) -> tuple[int, Feeders]:
     """The merge station and its feeders, in a network that meets `SHAPE`."""
-    merge = merge_station(network)
+    merge = merge_station(plant)
     assert merge is not None
-    unit = network.stations[merge].cycle_time
-    stations = [network.stations[index] for index in network.feeders[merge]]
+    unit = plant.stations[merge].cycle_time
+    stations = [plant.stations[index] for index in plant.feeders[merge]]
     return merge, Feeders(
-        station=np.array(network.feeders[merge], dtype=np.int64),
+        station=np.array(plant.feeders[merge], dtype=np.int64),
         service_time=np.array([station.cycle_time / unit for station in stations]),
         arrival_rate=np.array([station.arrival_rate(0) * unit for station in stations]),
         passed_on=np.array([station.routes[0].share for station in stations], dtype=float),
     )
 
 
-def _is_a_merge(network: Network, design: Design) -> str | None:
-    merge = merge_station(network)
+def is_a_merge(plant: Plant, design: Design) -> str | None:
+    merge = merge_station(plant)
     if merge is None:
         return "it needs a merge: one last station, fed directly by all the others"
-    name = network.stations[merge].name
-    if network.stations[merge].arrival_rates:
+    name = plant.stations[merge].name
+    if plant.stations[merge].arrival_rates:
         return f"it needs a merge with no arrivals of its own (not so at {name})"
-    if design.buffers[merge] >= UNLIMITED:
+    if plant.station_places(design)[merge] >= UNLIMITED:
         return f"it needs a finite buffer at the merge (not so at {name})"
     return None
 
 
-SHAPE = (
-    assumptions.open_network,
-    _is_a_merge,
-    assumptions.after_service,
-    assumptions.no_breakdowns,
-    assumptions.single_machines,
-    assumptions.fixed_rates,
+MERGE_FEATURES = frozenset(
+    {
+        Feature.NETWORK,
+        Feature.ARRIVALS,
+        Feature.SCRAP,
+    }
 )
 
 
-def exponential_at(network: Network, stations: Sequence[int], which: str) -> str | None:
+def exponential_at(plant: Plant, stations: Sequence[int], which: str) -> str | None:
     """The objection, if any, to a method that needs exponential times at some stations."""
-    chosen = (network.stations[index] for index in stations)
+    chosen = (plant.stations[index] for index in stations)
     others = (each.name for each in chosen if each.distribution is not Distribution.EXPONENTIAL)
     return assumptions.unmet(f"exponential cycle times at {which}", others)
 
@@ -94,13 +96,15 @@ def not_converged(method: str) -> NotConvergedError:
     return NotConvergedError(f"{method} did not settle on this model. Use --method simulation.")
 
 
-def feeder_loads(network: Network, design: Design, solution: Solution) -> Floats:
+def feeder_loads(plant: Plant, design: Design, solution: Solution) -> Floats:
     """ρ of each feeder: its arrival rate times E(T). Raises if an unlimited buffer is unstable."""
-    _, feeders = feeders_of(network)
+    _, feeders = feeders_of(plant)
     loads = feeders.arrival_rate * (feeders.service_time + solution.blocked_time)
-    unstable = (loads > _HIGHEST_STABLE_LOAD) & (design.buffers[feeders.station] >= UNLIMITED)
+    unstable = (loads > _HIGHEST_STABLE_LOAD) & (
+        plant.station_places(design)[feeders.station] >= UNLIMITED
+    )
     if unstable.any():
-        raise growing_queue(network.stations[feeders.station[unstable.argmax()]].name)
+        raise growing_queue(plant.stations[feeders.station[unstable.argmax()]].name)
     return loads
 
 
@@ -117,18 +121,18 @@ def exponential_feeder_occupancy(load: float, capacity: int) -> Floats | None:
 
 def merge_evaluation(
     method: str,
-    network: Network,
+    plant: Plant,
     design: Design,
     solution: Solution,
     parts_at_merge: float,
     occupancy: Sequence[Floats | None] | None,
 ) -> Evaluation:
     """`occupancy` lists the feeders and then the merge."""
-    merge, feeders = feeders_of(network)
+    merge, feeders = feeders_of(plant)
     finishing = 1 / (feeders.service_time + solution.blocked_time + solution.starved_time)
     # Rounding must not overload the merge.
     finishing /= max(float(finishing @ feeders.passed_on), 1.0)
-    flows, blocked, mean_parts = np.zeros((3, len(network)))
+    flows, blocked, mean_parts = np.zeros((3, len(plant)))
     flows[feeders.station], flows[merge] = finishing, finishing @ feeders.passed_on
     blocked[feeders.station] = finishing * solution.blocked_time
     mean_parts[feeders.station], mean_parts[merge] = solution.mean_parts, parts_at_merge
@@ -136,9 +140,9 @@ def merge_evaluation(
         occupancy = [*occupancy[:merge], occupancy[-1], *occupancy[merge:-1]]
     return assemble(
         method,
-        network,
+        plant,
         design,
-        flows / network.stations[merge].cycle_time,
+        flows / plant.stations[merge].cycle_time,
         mean_parts=mean_parts,
         occupancy=occupancy,
         blocked=blocked,

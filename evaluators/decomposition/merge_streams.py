@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
-from evaluators.decomposition import anderson
+from evaluators.decomposition.solver import anderson
+from evaluators.jit.decorators import hot_subkernel
 
 MOST_ITERATIONS = 1000
 

@@ -15,7 +15,6 @@ import numpy as np
 
 from evaluators import assumptions
 from evaluators.arrays import Floats
-from evaluators.compiled import kernel
 from evaluators.decomposition.general_service import (
     Chain,
     ServiceLaw,
@@ -26,13 +25,14 @@ from evaluators.decomposition.general_service import (
 )
 from evaluators.decomposition.merge import solve_exponential_feeder
 from evaluators.decomposition.merge_shape import (
-    SHAPE,
+    MERGE_FEATURES,
     Feeders,
     Solution,
     exponential_at,
     exponential_feeder_occupancy,
     feeder_loads,
     feeders_of,
+    is_a_merge,
     merge_evaluation,
     merge_station,
     not_converged,
@@ -43,7 +43,9 @@ from evaluators.decomposition.merge_streams import (
     has_settled,
     stream_search,
 )
-from evaluators.network import Design, Network
+from evaluators.jit.decorators import kernel
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.features import Feature
 from evaluators.result import Evaluation, Settings
 
 # After this many events for each feeder, the chance that one is still not blocked is below 1e-16.
@@ -51,67 +53,68 @@ _EVENTS_TO_BLOCK = 45
 _MOST_WORK = 5e7
 
 
-def _equal_exponential_feeders(network: Network, design: Design) -> str | None:
-    merge = merge_station(network)
+def _equal_exponential_feeders(plant: Plant, design: Design) -> str | None:
+    merge = merge_station(plant)
     if merge is None:
         return None
-    indices = network.feeders[merge]
-    feeders = [network.stations[index] for index in indices]
+    indices = plant.feeders[merge]
+    feeders = [plant.stations[index] for index in indices]
     first = feeders[0]
     unlike = (each.name for each in feeders[1:] if replace(each, name=first.name) != first)
-    buffers = design.buffers.tolist()
-    resized = (network.stations[at].name for at in indices if buffers[at] != buffers[indices[0]])
+    buffers = plant.station_places(design).tolist()
+    resized = (plant.stations[at].name for at in indices if buffers[at] != buffers[indices[0]])
     return (
-        exponential_at(network, indices, "the feeders")
+        exponential_at(plant, indices, "the feeders")
         or assumptions.unmet(f"feeders identical to {first.name}", unlike)
         or assumptions.unmet(f"feeders with the same buffer as {first.name}", resized)
     )
 
 
-def _merge_is_small(network: Network, design: Design) -> str | None:
-    merge = merge_station(network)
-    if merge is None or math.prod(_chain_size(network, design, merge)) <= _MOST_WORK:
+def _merge_is_small(plant: Plant, design: Design) -> str | None:
+    merge = merge_station(plant)
+    if merge is None or math.prod(_chain_size(plant, design, merge)) <= _MOST_WORK:
         return None
     return "it needs fewer feeders or a smaller buffer at the merge to answer within seconds"
 
 
-ASSUMPTIONS = (*SHAPE, _equal_exponential_feeders, _merge_is_small)
+SUPPORTS = MERGE_FEATURES | {Feature.GENERAL_TIMES}
+ASSUMPTIONS = (is_a_merge, _equal_exponential_feeders, _merge_is_small)
 
 
-def tied_buffers(network: Network) -> tuple[tuple[int, ...], ...]:
+def tied_buffers(plant: Plant) -> tuple[tuple[int, ...], ...]:
     """The groups of stations whose buffers must stay equal. Sources have no buffers to tie."""
-    merge = merge_station(network)
+    merge = merge_station(plant)
     if merge is None:
         return ()
-    tied = tuple(feeder for feeder in network.feeders[merge] if not network.is_source[feeder])
+    tied = tuple(feeder for feeder in plant.feeders[merge] if not plant.is_source[feeder])
     return (tied,) if len(tied) > 1 else ()
 
 
-def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
-    merge, feeders = feeders_of(network)
-    station, count = network.stations[merge], len(feeders.station)
-    feeder_capacity = int(design.buffers[feeders.station[0]]) + 1
+def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
+    merge, feeders = feeders_of(plant)
+    station, count = plant.stations[merge], len(feeders.station)
+    feeder_capacity = int(plant.station_places(design)[feeders.station[0]]) + 1
     law = service_law(station.distribution, station.cv)
-    chain = blank_chain(*_chain_size(network, design, merge))
+    chain = blank_chain(*_chain_size(plant, design, merge))
     search = stream_search(feeders.passed_on[:1] / feeders.service_time[:1])
     figures = np.zeros((3, count))
     solution = Solution(*figures)
     if not _iterate(feeders, feeder_capacity, law, chain, search, solution):
         raise not_converged("merge-symmetric")
     figures[:, 1:] = figures[:, :1]
-    load = float(feeder_loads(network, design, solution)[0])
+    load = float(feeder_loads(plant, design, solution)[0])
 
     at_merge = _merge_occupancy(chain, count, math.exp(search.past.point[0]))
     occupancy = None
     if settings.detail:
         occupancy = [*[exponential_feeder_occupancy(load, feeder_capacity)] * count, at_merge]
     parts_at_merge = float(at_merge @ np.arange(len(at_merge)))
-    return merge_evaluation("merge-symmetric", network, design, solution, parts_at_merge, occupancy)
+    return merge_evaluation("merge-symmetric", plant, design, solution, parts_at_merge, occupancy)
 
 
-def _chain_size(network: Network, design: Design, merge: int) -> tuple[int, int]:
+def _chain_size(plant: Plant, design: Design, merge: int) -> tuple[int, int]:
     """The events within a service that can matter, and the room N + K, blocked parts included."""
-    capacity, feeders = int(design.buffers[merge]) + 1, len(network) - 1
+    capacity, feeders = int(plant.station_places(design)[merge]) + 1, len(plant) - 1
     return capacity + _EVENTS_TO_BLOCK * feeders, capacity + feeders
 
 

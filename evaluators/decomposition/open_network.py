@@ -11,11 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators import assumptions
 from evaluators.arrays import Bools, Floats, Ints
-from evaluators.compiled import hot_subkernel, kernel
-from evaluators.decomposition import fixed_point
-from evaluators.decomposition.cells import Cell, CellSystem, connect, solves_cells_of
 from evaluators.decomposition.merge_queue import (
     BlockedStates,
     QueueSummary,
@@ -24,20 +20,30 @@ from evaluators.decomposition.merge_queue import (
     services_waited,
     solve_merge_queue,
 )
-from evaluators.decomposition.workspace import Workspace, gather_inputs
-from evaluators.network import Design, Network
-from evaluators.references import by_reference
-from evaluators.result import Evaluation, Settings, assemble
-from evaluators.topology import flow_order
-
-ASSUMPTIONS = (
-    assumptions.open_network,
-    assumptions.after_service,
-    assumptions.exponential_times,
-    assumptions.no_breakdowns,
-    assumptions.single_machines,
-    assumptions.fixed_rates,
+from evaluators.decomposition.solver import fixed_point
+from evaluators.decomposition.solver.building_blocks import (
+    BlockSystem,
+    BuildingBlock,
+    connect,
+    solves_blocks_of,
 )
+from evaluators.decomposition.solver.warm_start import WarmSolver
+from evaluators.decomposition.solver.workspace import Workspace, gather_inputs
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.jit.references import by_reference
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.features import Feature
+from evaluators.plant.topology import flow_order
+from evaluators.result import Evaluation, Settings, assemble
+
+SUPPORTS = frozenset(
+    {
+        Feature.NETWORK,
+        Feature.ARRIVALS,
+        Feature.SCRAP,
+    }
+)
+ASSUMPTIONS = ()
 
 _STARVED = 0  # A cell's first output; the blocked time of each feeder follows.
 
@@ -62,104 +68,108 @@ class _Report(NamedTuple):
     full: Floats
 
 
+def warm_solver(plant: Plant) -> WarmSolver:
+    return WarmSolver(plant, block_system(plant))
+
+
 def evaluate(
-    network: Network, design: Design, settings: Settings, algorithm: int | None = None
+    plant: Plant, design: Design, settings: Settings, algorithm: int | None = None
 ) -> Evaluation:
     """The paper's algorithm 1 serves networks with loops, and algorithm 2 those without."""
-    system = cell_system(network, algorithm)
-    work = fixed_point.solution("network", network, design, system)
-    report = _Report(*np.zeros((3, len(network))))
-    _report(system, design.buffers, work, report)
+    system = block_system(plant, algorithm)
+    work = fixed_point.solution("network", plant, design, system)
+    report = _Report(*np.zeros((3, len(plant))))
+    _report(system, plant.station_places(design), work, report)
 
-    departures = work.flows / _time_scale(network)
-    flows = departures / _leaving_shares(network)
+    departures = work.flows / _time_scale(plant)
+    flows = departures / _leaving_shares(plant)
     occupancy = None
     if settings.detail:
         occupancy = [
             np.array([0.0, 1.0]) if source else queue_occupancy(load, capacity, full)
             for source, load, capacity, full in zip(
-                network.is_source,
+                plant.is_source,
                 report.total_load.tolist(),
-                network.capacities(design).tolist(),
+                plant.capacities(design).tolist(),
                 report.full.tolist(),
                 strict=True,
             )
         ]
     return assemble(
         "network",
-        network,
+        plant,
         design,
         flows,
         mean_parts=work.mean_parts,
         occupancy=occupancy,
-        blocked=work.flows * report.clearing_time - flows * network.column("cycle_time"),
+        blocked=work.flows * report.clearing_time - flows * plant.column("cycle_time"),
     )
 
 
-def cell_system(network: Network, algorithm: int | None = None) -> CellSystem:
-    system = _cell_system(network, algorithm or (1 if flow_order(network) is None else 2))
+def block_system(plant: Plant, algorithm: int | None = None) -> BlockSystem:
+    system = _cell_system(plant, algorithm or (1 if flow_order(plant) is None else 2))
     # Each caller gets its own scratch arrays, so that threads can share a network.
-    most = max(map(len, network.feeders))
+    most = max(map(len, plant.feeders))
     servers = system.parameters._replace(loads=np.zeros(most), states=blocked_states(most))
     return system._replace(parameters=servers)
 
 
-def _time_scale(network: Network) -> float:
-    return float(network.column("cycle_time").max())
+def _time_scale(plant: Plant) -> float:
+    return float(plant.column("cycle_time").max())
 
 
-def _leaving_shares(network: Network) -> Floats:
+def _leaving_shares(plant: Plant) -> Floats:
     """Exponential services repeated at one station are one longer exponential service."""
     return np.array(
         [
             1 - sum(route.share for route in station.routes if route.station == index)
-            for index, station in enumerate(network.stations)
+            for index, station in enumerate(plant.stations)
         ],
         dtype=float,
     )
 
 
 @lru_cache(maxsize=16)
-def _cell_system(network: Network, algorithm: int) -> CellSystem:
-    scale, leaving = _time_scale(network), _leaving_shares(network)
-    service_time = network.column("cycle_time") / leaving / scale
+def _cell_system(plant: Plant, algorithm: int) -> BlockSystem:
+    scale, leaving = _time_scale(plant), _leaving_shares(plant)
+    service_time = plant.column("cycle_time") / leaving / scale
     shares = [
         {after: share / leaving[index] for after, share in station.routes if after != index}
-        for index, station in enumerate(network.stations)
+        for index, station in enumerate(plant.stations)
     ]
 
     def blocked_times(station: int) -> dict[tuple[int, int], float]:
         return {
-            (after, 1 + network.feeders[after].index(station)): share
+            (after, 1 + plant.feeders[after].index(station)): share
             for after, share in shares[station].items()
         }
 
     cells, base_times = [], []
     terms: list[dict[tuple[int, int], float]] = []
-    for index, station in enumerate(network.stations):
+    for index, station in enumerate(plant.stations):
         first = len(terms)
         base_times.append(service_time[index])
         terms.append(blocked_times(index))  # (5)
-        for feeder in network.feeders[index]:  # (7), with 1/μ_d(k) for the printed 1/μ_k
+        for feeder in plant.feeders[index]:  # (7), with 1/μ_d(k) for the printed 1/μ_k
             share = shares[feeder][index]
             delays = {(feeder, _STARVED): 1.0, **blocked_times(feeder)}
             base_times.append(service_time[feeder] / share)
             terms.append({at: weight / share for at, weight in delays.items() if at[0] != index})
         reads = [at for server in terms[first:] for at in server]
         exit_weight = station.exit_share / leaving[index] / scale
-        cells.append(Cell(index, [0.0] * (len(terms) - first), reads, exit_weight))
+        cells.append(BuildingBlock(index, [0.0] * (len(terms) - first), reads, exit_weight))
 
     servers = Servers(
         first_server=np.cumsum([0, *(len(cell.first_outputs) for cell in cells)], dtype=np.int64),
         base_time=np.array(base_times),
         first_term=np.cumsum([0, *map(len, terms)], dtype=np.int64),
         weight=np.array([weight for server in terms for weight in server.values()], dtype=float),
-        arrival_rate=np.array([station.arrival_rate(0) * scale for station in network.stations]),
-        is_source=network.is_source,
+        arrival_rate=np.array([station.arrival_rate(0) * scale for station in plant.stations]),
+        is_source=plant.is_source,
         loads=np.zeros(0),
         states=blocked_states(0),
     )
-    forward = list(flow_order(network) or range(len(network)))
+    forward = list(flow_order(plant) or range(len(plant)))
     return connect(servers, cells, forward if algorithm == 1 else forward + forward[::-1])
 
 
@@ -188,7 +198,7 @@ def _solve_queue(
     return clearing_time, loads, solve_merge_queue(loads, lost_load, places + 1, servers.states)
 
 
-@solves_cells_of(Servers)
+@solves_blocks_of(Servers)
 def _solve_cell(
     servers: Servers, cell: int, places: int, inputs: Floats, outputs: Floats
 ) -> tuple[float, float]:
@@ -202,12 +212,12 @@ def _solve_cell(
 
 
 @kernel
-def _report(system: CellSystem, buffers: Ints, work: Workspace, report: _Report) -> None:
+def _report(system: BlockSystem, buffers: Ints, work: Workspace, report: _Report) -> None:
     _fill_report(by_reference(system), buffers, by_reference(work), report)
 
 
 @hot_subkernel
-def _fill_report(system: CellSystem, buffers: Ints, work: Workspace, report: _Report) -> None:
+def _fill_report(system: BlockSystem, buffers: Ints, work: Workspace, report: _Report) -> None:
     servers = system.parameters
     for cell in range(len(buffers)):
         gather_inputs(system, cell, work)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel, kernel
 from evaluators.errors import MethodError
 from evaluators.exact import moves
 from evaluators.exact.layout import Layout, pack, unpack
-from evaluators.references import by_reference
-from evaluators.tables import arrival_rate_at, table_rate
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.jit.references import by_reference
+from evaluators.plant.tables import arrival_rate_at, table_rate
 
 Number = TypeVar("Number", bound=np.generic)
 
@@ -23,7 +23,7 @@ class Chain(NamedTuple):
     """States in the order found, and their transitions as the rows of a sparse matrix."""
 
     words: Ints
-    jam_rate: Floats
+    deadlock_rate: Floats
     row_start: NDArray[np.int32]
     target: NDArray[np.int32]
     rate: Floats
@@ -61,11 +61,11 @@ def build_chain(layout: Layout, first_parts: Ints, expected: int, most_states: i
     while True:
         _expand(layout, walk, most_per_state, known)
         found, expanded, transitions = walk.counts.tolist()
-        words, jam_rate, row_start, target, rate = chain = walk.chain
+        words, deadlock_rate, row_start, target, rate = chain = walk.chain
         if expanded == found:
             return Chain(
                 words[:found],
-                jam_rate[:found],
+                deadlock_rate[:found],
                 row_start[: found + 1],
                 target[:transitions],
                 rate[:transitions],
@@ -79,7 +79,7 @@ def build_chain(layout: Layout, first_parts: Ints, expected: int, most_states: i
         if transitions + most_per_state > len(rate):
             chain = chain._replace(target=_doubled(target), rate=_doubled(rate))
         if found + most_per_state >= len(words):
-            chain = Chain(_doubled(words), _doubled(jam_rate), _doubled(row_start), *chain[3:])
+            chain = Chain(_doubled(words), _doubled(deadlock_rate), _doubled(row_start), *chain[3:])
             walk, known = walk._replace(slots=_empty_slots(len(chain.words))), 0
         walk = walk._replace(chain=chain)
 
@@ -155,7 +155,7 @@ def _add_transitions(layout: Layout, walk: _Walk, station: int) -> None:
                 route_rate = state[working] * rate * tables.route_share[route]
                 moved[working] -= 1
                 if moves.finish(layout, moved, station, tables.route_to[route], walk.path):
-                    walk.chain.jam_rate[walk.counts[_EXPANDED]] += route_rate
+                    walk.chain.deadlock_rate[walk.counts[_EXPANDED]] += route_rate
                 _record(layout, walk, route_rate)
 
 

@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel
-from evaluators.network import Design, Distribution, Network, Station
-from evaluators.tables import Tables, tables_of
+from evaluators.jit.decorators import hot_subkernel
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stations import Station
+from evaluators.plant.tables import Tables, tables_of
+from evaluators.plant.times import Distribution
 
 MOST_PHASES = 400
 _WORD_BITS = 63
@@ -44,24 +46,24 @@ def erlang_phases(station: Station) -> int | None:
     return phases if phases <= MOST_PHASES and abs(phases * station.cv**2 - 1) < 1e-6 else None
 
 
-def usable_capacities(network: Network, design: Design) -> Ints:
-    capacities = network.capacities(design)
+def usable_capacities(plant: Plant, design: Design) -> Ints:
+    capacities = plant.capacities(design)
     # One over the population, so that a station that holds every pallet does not count as full.
-    return np.minimum(capacities, design.population + 1) if network.closed else capacities
+    return np.minimum(capacities, plant.population(design) + 1) if plant.closed else capacities
 
 
-def layout_of(network: Network, design: Design) -> Layout:
-    capacity = usable_capacities(network, design)
-    phases = np.array([erlang_phases(station) for station in network.stations], dtype=np.int64)
+def layout_of(plant: Plant, design: Design) -> Layout:
+    capacity = usable_capacities(plant, design)
+    phases = np.array([erlang_phases(station) for station in plant.stations], dtype=np.int64)
     largest: list[int] = capacity.tolist()
     starts = []
-    for index, station in enumerate(network.stations):
-        feeders = list(network.feeders[index])
+    for index, station in enumerate(plant.stations):
+        feeders = list(plant.feeders[index])
         working = len(largest)
         down = working + phases[index]
         waiters = down + phases[index] * station.fails
         largest += [station.machines] * (waiters - working)
-        largest += [len(network)] * int(network.machines[feeders].sum())
+        largest += [len(plant)] * int(plant.machines[feeders].sum())
         starts.append((working, down, waiters, len(largest)))
 
     places, word, shift = [], 0, 0
@@ -70,14 +72,14 @@ def layout_of(network: Network, design: Design) -> Layout:
             word, shift = word + 1, 0
         places.append((word, shift, (1 << bits) - 1))
         shift += bits
-    fails = np.array([station.fails for station in network.stations])
+    fails = np.array([station.fails for station in plant.stations])
     return Layout(
-        tables_of(network),
+        tables_of(plant),
         capacity,
         phases,
-        phases / network.column("cycle_time"),
-        fails / network.column("mtbf"),
-        fails / np.where(fails, network.column("mttr"), 1.0),
+        phases / plant.column("cycle_time"),
+        fails / plant.column("mtbf"),
+        fails / np.where(fails, plant.column("mttr"), 1.0),
         *np.array(starts, dtype=np.int64).T.copy(),
         *np.array(places, dtype=np.int64).T.copy(),
     )

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.bounds import spread_parts
-from evaluators.compiled import kernel
 from evaluators.exact.chain import build_chain, phase_rate
 from evaluators.exact.layout import Layout, layout_of, machines_in_work, unpack
 from evaluators.exact.size import estimated_states
 from evaluators.exact.stationary import stationary_distribution
-from evaluators.network import Design, Network
-from evaluators.references import by_reference
+from evaluators.jit.decorators import kernel
+from evaluators.jit.references import by_reference
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.start import spread_parts
 from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
 
 MOST_STATES = 3_000_000
@@ -29,27 +29,27 @@ class _Means(NamedTuple):
     flows: Floats
 
 
-def evaluate(network: Network, design: Design, settings: Settings) -> Evaluation:
-    layout = layout_of(network, design)
-    expected = int(estimated_states(network, design))
-    chain = build_chain(layout, spread_parts(network, design), expected, MOST_STATES)
+def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
+    layout = layout_of(plant, design)
+    expected = int(estimated_states(plant, design))
+    chain = build_chain(layout, spread_parts(plant, design), expected, MOST_STATES)
     probabilities = stationary_distribution(chain)
 
-    levels = occupancy_offsets(network, design)
-    means = _Means(levels, np.zeros(levels[-1]), *np.zeros((4, len(network))))
+    levels = occupancy_offsets(plant, design)
+    means = _Means(levels, np.zeros(levels[-1]), *np.zeros((4, len(plant))))
     _add_up(layout, chain.words, probabilities, means, np.zeros(len(layout.word), dtype=np.int64))
     occupancy = np.split(means.occupancy, levels[1:-1])
     return assemble(
         "exact",
-        network,
+        plant,
         design,
         means.flows,
         mean_parts=np.array([shares @ np.arange(len(shares)) for shares in occupancy]),
         occupancy=occupancy if settings.detail else None,
-        busy=means.working / network.machines,
-        down=means.down / network.machines,
-        blocked=means.blocked / network.machines,
-        jam_rate=float(probabilities @ chain.jam_rate),
+        busy=means.working / plant.machines,
+        down=means.down / plant.machines,
+        blocked=means.blocked / plant.machines,
+        deadlock_rate=float(probabilities @ chain.deadlock_rate),
         extras={"states": len(probabilities)},
     )
 

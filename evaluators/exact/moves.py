@@ -1,9 +1,9 @@
 """What an arrival or a finished part does to an unpacked state, with all that follows at once."""
 
 from evaluators.arrays import Ints
-from evaluators.compiled import hot_subkernel
 from evaluators.exact.layout import Layout, machines_in_work
-from evaluators.tables import NOWHERE
+from evaluators.jit.decorators import hot_subkernel
+from evaluators.plant.tables import NOWHERE
 
 
 @hot_subkernel

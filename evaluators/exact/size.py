@@ -7,35 +7,36 @@ import numpy as np
 
 from evaluators.arrays import Floats
 from evaluators.exact.layout import erlang_phases, usable_capacities
-from evaluators.network import Design, Network, Station
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stations import Station
 
 _BEYOND_HOPE = 1e30
 
 
-def estimated_states(network: Network, design: Design) -> float:
+def estimated_states(plant: Plant, design: Design) -> float:
     """The product of each station's own states, as if stations were independent.
 
     A full station counts once for each list of machines that can wait for it. The estimate is
     mostly within a factor of two; it is too high on long lines with no buffers.
     """
-    capacities = usable_capacities(network, design).tolist()
+    capacities = usable_capacities(plant, design).tolist()
     total, by_population = 1.0, np.ones(1)
-    for index, station in enumerate(network.stations):
+    for index, station in enumerate(plant.stations):
         machines = station.machines
-        lists = _waiting_lists([network.stations[feeder] for feeder in network.feeders[index]])
+        lists = _waiting_lists([plant.stations[feeder] for feeder in plant.feeders[index]])
         with_idle = [_arrangements(station, working) for working in range(machines)]
         all_working = _arrangements(station, machines)
-        if network.closed:
+        if plant.closed:
             counts = np.full(capacities[index] + 1, all_working)
             counts[:machines] = with_idle[: len(counts)]
             counts[-1] *= lists
-            by_population = _convolved(by_population, counts, design.population)
-        elif network.is_source[index]:
+            by_population = _convolved(by_population, counts, plant.population(design))
+        elif plant.is_source[index]:
             total *= all_working
         else:
             total *= sum(with_idle) + all_working * (capacities[index] - machines + lists)
         total = min(total, _BEYOND_HOPE)
-    return max(float(by_population[-1]), 1.0) if network.closed else total
+    return max(float(by_population[-1]), 1.0) if plant.closed else total
 
 
 def _convolved(first: Floats, second: Floats, population: int) -> Floats:

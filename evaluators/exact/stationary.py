@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.arrays import Floats
-from evaluators.compiled import kernel
 from evaluators.errors import NotConvergedError
 from evaluators.exact.chain import Chain
+from evaluators.jit.decorators import kernel
 
 _NARROW = 60
 _TOO_WIDE_TO_FACTOR = 6_000

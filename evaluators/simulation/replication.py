@@ -38,7 +38,7 @@ class Detail(NamedTuple):
     admitted: int
     scrapped: int
     inside: int
-    jams: int
+    deadlocks: int
 
 
 class Replication(Protocol):

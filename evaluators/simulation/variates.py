@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
+from evaluators.jit.decorators import hot_subkernel
 
 Stream = np.uint64
 

@@ -76,7 +76,7 @@ def optimize(
         import optimizer
         from optimizer.cli import terminal
         from optimizer.cli.show_run import show_run
-        from optimizer.storage import new_folder_name
+        from optimizer.runs.storage import new_folder_name
 
         loaded = optimizer.load_model(model)
         with terminal.progress() as progress:
@@ -169,7 +169,7 @@ def init(
 
     def command() -> None:
         from optimizer.cli import terminal
-        from optimizer.starters import write_starter
+        from optimizer.model.examples import write_starter
 
         terminal.show(terminal.lines(write_starter(example, out)))
 
@@ -184,7 +184,7 @@ def report(
 
     def command() -> None:
         from optimizer.cli import terminal
-        from optimizer.redraw import redraw
+        from optimizer.runs.redraw import redraw
 
         terminal.show(terminal.lines(f"Wrote {redraw(run)}"))
 

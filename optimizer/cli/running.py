@@ -74,6 +74,6 @@ class _Once(logging.Handler):
 
 
 def _announce_compilation() -> None:
-    log = logging.getLogger("evaluators.compiled")
+    log = logging.getLogger("evaluators.jit.cache")
     log.handlers, log.propagate = [_Once()], False
     log.setLevel(logging.INFO)

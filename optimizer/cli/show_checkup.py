@@ -2,19 +2,22 @@
 
 from rich.console import Group
 
-from evaluators.network import UNLIMITED, Network, Station
+from evaluators.plant.definition import Plant
+from evaluators.plant.stations import Station
 from optimizer import wording
 from optimizer.checkup import Checkup
 from optimizer.cli.terminal import facts, heading, lines, table
-from optimizer.model import Choice, Model
+from optimizer.model import Decision, Model
 
 
 def show_checkup(found: Checkup) -> Group:
-    model, network, unit = found.model, found.model.network, found.model.time_unit
+    model, plant, unit = found.model, found.model.plant, found.model.time_unit
     kind = (
-        f"closed, {wording.plural(model.today.population, 'pallet')}" if network.closed else "open"
+        f"closed, {wording.plural(model.plant.population(model.today), 'pallet')}"
+        if plant.closed
+        else "open"
     )
-    blocking = "before" if network.before_service else "after"
+    blocking = "before" if plant.before_service else "after"
     rows = (
         [
             station.name,
@@ -25,16 +28,16 @@ def show_checkup(found: Checkup) -> Group:
             else "",
             _buffer(model, index),
             f"{found.ceiling.loads[index]:.0%}",
-            _routing(network, station),
+            _routing(plant, station),
         ]
-        for index, station in enumerate(network.stations)
+        for index, station in enumerate(plant.stations)
     )
-    neck = "arrivals at " * found.ceiling.by_arrivals + network.stations[found.ceiling.station].name
+    neck = "arrivals at " * found.ceiling.by_arrivals + plant.stations[found.ceiling.station].name
     low, high = (wording.rate(bound, unit) for bound in found.bounds)
     fast, search, accurate = (found.picks[alias] for alias in ("fast", "search", "accurate"))
     return lines(
         heading(model.name),
-        f"{wording.plural(len(network), 'station')}; {kind}; blocking {blocking} service; "
+        f"{wording.plural(len(plant), 'station')}; {kind}; blocking {blocking} service; "
         f"{f'times in {unit}' if unit else 'no time unit'}",
         "",
         table(
@@ -70,25 +73,26 @@ def _cycle(station: Station) -> str:
 
 
 def _buffer(model: Model, index: int) -> str:
-    if model.network.is_source[index]:
+    if model.plant.is_source[index]:
         return "source"
-    size, choice = int(model.today.buffers[index]), model.buffer_choices[index]
-    if size >= UNLIMITED or choice is None:
+    at = model.plant.buffer_stations.tolist().index(index)
+    size, choice = int(model.today[at]), model.decisions[at]
+    if choice.is_unlimited:
         return "unlimited"
     notes = []
-    if (choice.low, choice.high) != (Choice.low, Choice.high):
+    if (choice.low, choice.high) != (Decision.low, Decision.high):
         notes.append(
             f"{choice.low} or more" if choice.high is None else f"{choice.low} to {choice.high}"
         )
-    if choice.step != Choice.step:
+    if choice.step != Decision.step:
         notes.append(f"by {choice.step}")
-    if choice.price != Choice.price:
+    if choice.price != Decision.price:
         notes.append(f"at {wording.money(choice.price)}")
     return f"{size} ({', '.join(notes)})" if notes else str(size)
 
 
-def _routing(network: Network, station: Station) -> str:
-    shares = [(network.stations[to].name, share) for to, share in station.routes]
+def _routing(plant: Plant, station: Station) -> str:
+    shares = [(plant.stations[to].name, share) for to, share in station.routes]
     shares += [("exit", station.exit_share), ("scrap", station.scrap_share)]
     onward = "; ".join(
         name if share == 1 else f"{name} {100 * share:.4g}%" for name, share in shares if share

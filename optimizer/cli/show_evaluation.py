@@ -34,7 +34,7 @@ def show_evaluation(model: Model, result: Evaluation) -> Group:
                 for share in (station.busy, station.down, station.blocked, station.starved)
             ),
         ]
-        for station, source in zip(result.stations, model.network.is_source, strict=True)
+        for station, source in zip(result.stations, model.plant.is_source, strict=True)
     )
     return lines(
         heading(model.name),

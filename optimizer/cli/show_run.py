@@ -7,7 +7,7 @@ from rich.table import Table
 
 from optimizer import wording
 from optimizer.cli.terminal import facts, heading, lines, table
-from optimizer.run import Allocation, Run, Validation
+from optimizer.runs.result import Allocation, Run, Validation
 from optimizer.search.front import spread
 from optimizer.wording import money, plural
 

@@ -14,7 +14,7 @@ from optimizer.cli import terminal
 from optimizer.cli.running import SCENARIOS_FAILED
 from optimizer.cli.study_progress import StudyProgress
 from optimizer.report import REPORT_NAME
-from optimizer.storage import new_folder_name
+from optimizer.runs.storage import new_folder_name
 from optimizer.study.cluster import ClusterPool
 from optimizer.study.definition import Study, load_study
 from optimizer.study.drawing import SUMMARY_NAME

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from optimizer.cli.running import on_interrupt
-from optimizer.files import json_text
+from optimizer.runs.files import json_text
 
 if TYPE_CHECKING:
     from optimizer.search.clock import Progress

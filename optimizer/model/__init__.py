@@ -5,7 +5,8 @@ a model, key by key (`schema`) and then as a whole, and `faults` gathers all tha
 """
 
 from optimizer.model.buffers import parse_buffers
-from optimizer.model.definition import Choice, Goal, Model
+from optimizer.model.decisions import Decision, Kind
+from optimizer.model.definition import Goal, Model
 from optimizer.model.documents import dump_model, read_document
 from optimizer.model.faults import ModelError
 from optimizer.model.goals import parse_goal
@@ -15,8 +16,9 @@ from optimizer.model.tables.template import write_template
 from optimizer.model.variation import Scale, vary
 
 __all__ = [
-    "Choice",
+    "Decision",
     "Goal",
+    "Kind",
     "Model",
     "ModelError",
     "Scale",

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Container, Iterator, Mapping
 
-from evaluators.network import Design
+from evaluators.plant.definition import Design
 from optimizer.model import limits
 from optimizer.model.choices import SOURCE_HAS_NO_BUFFER
+from optimizer.model.decisions import Kind
 from optimizer.model.definition import Model
 from optimizer.model.faults import Faults, ModelError, shown, suggestion
 from optimizer.model.quantities import parse_count
@@ -17,10 +18,10 @@ _SIZE = re.compile(r"=([^,;=]*)(?:[,;][,;\s]*|\Z)")
 
 def parse_buffers(model: Model, changes: str | Mapping[str, object]) -> Design:
     """Today's design with some buffers changed. A closed model also takes `population`."""
-    network = model.network
-    positions = {station.name: index for index, station in enumerate(network.stations)}
-    known = [*positions, "population"] if network.closed else [*positions]
-    buffers, population = model.today.buffers.copy(), model.today.population
+    buffers = {each.target: at for at, each in model.decided(Kind.BUFFER)}
+    pallets = {str(each.kind): at for at, each in model.decided(Kind.POPULATION)}
+    known = [*(station.name for station in model.plant.stations), *pallets]
+    design = model.today.copy()
     faults, seen = Faults("buffers"), set()
     pairs = _pairs(changes, set(known)) if isinstance(changes, str) else changes.items()
     for given, size in pairs:
@@ -29,18 +30,19 @@ def parse_buffers(model: Model, changes: str | Mapping[str, object]) -> Design:
             if name in seen:
                 raise ModelError("it is given twice. Keep one.")
             seen.add(name)
-            if name in positions:
-                buffers[positions[name]] = places = parse_places(size)
-                if places and network.is_source[positions[name]]:
-                    raise ModelError(SOURCE_HAS_NO_BUFFER)
+            if name in buffers:
+                design[buffers[name]] = parse_places(size)
+            elif name in pallets:
+                design[pallets[name]] = parse_count(size, 1, limits.POPULATION)
             elif name in known:
-                population = parse_count(size, 1, limits.POPULATION)
+                if parse_places(size):
+                    raise ModelError(SOURCE_HAS_NO_BUFFER)
             else:
                 raise ModelError(f"there is no such station. {suggestion(name, known)}")
         except ModelError as error:
             faults.add(None, str(error), shown(name))
     faults.raise_any()
-    return Design(buffers, population)
+    return design
 
 
 def _normal(name: str) -> str:

@@ -5,11 +5,13 @@ from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
-from evaluators.bounds import check_design
 from evaluators.errors import DesignError
-from evaluators.network import UNLIMITED, Design, Network
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stability import check_design
+from evaluators.plant.stations import UNLIMITED
 from optimizer.model import choices, limits
-from optimizer.model.definition import Choice, Model
+from optimizer.model.decisions import Decision
+from optimizer.model.definition import Model
 from optimizer.model.faults import Faults, ModelError, listed, shown
 from optimizer.model.goals import read_goal
 from optimizer.model.machines import assumed_variability, unrouted_station
@@ -26,40 +28,42 @@ def assemble(document: Mapping[str, Any], faults: Faults, warnings: Sequence[str
     document = {key: value for key, value in document.items() if not key.startswith("x-")}
     top = read_keys(ModelKeys, document, None, faults, faults.add)
     time_unit = "s" if "time_unit" in top.faulty else time_unit_of(document)
-    pallets = choices.population_choice(top)
+    pallets = choices.population_decision(top)
     goal = read_goal({} if top.keys.goal is None else top.keys.goal, time_unit, faults, "goal")
     rows = _read_rows(top, time_unit, faults)
 
     closed = pallets is not None
     stations = route_stations([unrouted_station(row) for row in rows], rows, closed)
-    network = Network(stations or (), closed, top.keys.blocking == "before-service")
+    plant = Plant(stations or (), closed, top.keys.blocking == "before-service")
     if stations:
-        check_structure(network, rows)
-    buffer_choices = tuple(
-        choices.buffer_choice(row, bool(stations and network.is_source[index]))
+        check_structure(plant, rows)
+    buffers = tuple(
+        choices.buffer_decision(row, bool(stations and plant.is_source[index]))
         for index, row in enumerate(rows)
     )
     faults.raise_any()
 
     population = top.keys.population or (pallets.low if pallets else 0)
-    today = Design.of(map(choices.todays_buffer, rows), population)
-    _check_steady_state(network, today, buffer_choices, pallets, faults)
+    decisions = tuple(filter(None, [*buffers, pallets]))
+    today = plant.design(
+        (choices.todays_buffer(rows[at]) for at in plant.buffer_stations), population
+    )
+    _check_steady_state(plant, today, decisions, faults)
     name = top.keys.name or _name_of_file(faults.source)
     return Model(
         name=name,
         time_unit=time_unit,
-        network=network,
+        plant=plant,
         today=today,
         has_baseline=any("buffer" in row.given for row in rows)
         and (not closed or "population" in top.given),
-        buffer_choices=buffer_choices,
-        population_choice=pallets,
+        decisions=decisions,
         holding_costs=tuple(row.keys.holding_cost for row in rows),
         goal=goal,
         assumptions=(
             *assumed_variability(rows),
-            *assumed_sources(network),
-            *choices.assumed_prices(rows, buffer_choices),
+            *assumed_sources(plant),
+            *choices.assumed_prices(rows, buffers),
         ),
         warnings=(*warnings, *_unused_bounds(rows)),
         document=_canonical({**document, "name": name, "time_unit": time_unit}, rows),
@@ -122,18 +126,12 @@ def _name_of_file(source: str) -> str:
 
 
 def _check_steady_state(
-    network: Network,
-    today: Design,
-    buffer_choices: Sequence[Choice | None],
-    pallets: Choice | None,
-    faults: Faults,
+    plant: Plant, today: Design, decisions: Sequence[Decision], faults: Faults
 ) -> None:
     try:
-        check_design(
-            network, choices.roomiest_design(buffer_choices, pallets) if pallets else today
-        )
+        check_design(plant, choices.roomiest_design(plant, decisions) if plant.closed else today)
     except DesignError as error:
-        bounds = " That is with every buffer at its 'max_buffer'." if pallets else ""
+        bounds = " That is with every buffer at its 'max_buffer'." if plant.closed else ""
         faults.add(None, f"{error}{bounds}")
         faults.raise_any()
 

@@ -4,17 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from evaluators.network import Design, Network
-
-
-@dataclass(frozen=True)
-class Choice:
-    """What the search may choose for one buffer, or for the population: low, low + step, …"""
-
-    low: int = 0
-    high: int | None = None
-    step: int = 1
-    price: float = 1.0
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.scaling import in_calendar_time
+from evaluators.plant.stations import UNLIMITED
+from optimizer.model.decisions import Decision, Kind
 
 
 @dataclass(frozen=True)
@@ -38,15 +31,13 @@ class Model:
 
     name: str
     time_unit: str | None
-    network: Network
+    plant: Plant
+    """Today's, as it was written."""
+    decisions: tuple[Decision, ...]
     today: Design
-    """The `buffer` of each station, or else its `min_buffer`; and the `population`."""
+    """A value for each decision: what the model gives, or else the lowest level."""
     has_baseline: bool
     """Whether any station gives a `buffer`."""
-    buffer_choices: tuple[Choice | None, ...]
-    """For each station; None at a source and where the buffer is unlimited."""
-    population_choice: Choice | None
-    """None in an open network. A fixed population has equal bounds."""
     holding_costs: tuple[float, ...]
     goal: Goal = Goal()
     assumptions: tuple[str, ...] = ()
@@ -57,3 +48,20 @@ class Model:
     """The model as plain data with the stations inline. Read again, it gives the same model."""
     source: str = ""
     """The file's name as the user gave it, for messages."""
+
+    def plant_for(self, design: Design) -> Plant:
+        """The plant on which to evaluate a design."""
+        return in_calendar_time(self.plant)
+
+    def cost(self, design: Design) -> float:
+        values = design.tolist()
+        return float(sum(map(Decision.cost, self.decisions, values)))
+
+    def places(self, design: Design) -> int:
+        """In all finite buffers."""
+        places = self.plant.places(design)
+        return int(places[places < UNLIMITED].sum())
+
+    def decided(self, kind: Kind) -> list[tuple[int, Decision]]:
+        """The decisions of one kind, each with its position in a design."""
+        return [(at, each) for at, each in enumerate(self.decisions) if each.kind is kind]

@@ -7,7 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import TypeVar
 
-from evaluators.network import Distribution, Station
+from evaluators.plant.stations import Machine, Station, Stop
+from evaluators.plant.times import Distribution, Time
 from optimizer.model import limits
 from optimizer.model.faults import listed
 from optimizer.model.schema import Row
@@ -33,12 +34,11 @@ def unrouted_station(row: Row) -> Station:
         )
     return Station(
         name=row.keys.name or "",
-        cycle_time=cycle_time,
-        cv=cv,
-        distribution=distribution,
+        machine=Machine(
+            (Time(cycle_time, cv, distribution),),
+            (Stop(Time(mtbf), Time(mttr)),) if mttr else (),
+        ),
         machines=row.keys.machines,
-        mtbf=mtbf,
-        mttr=mttr,
         arrival_rates=_without_repeated_end(row.keys.arrival_rate),
         rate_table=rate_table,
     )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from evaluators.network import Route, Station
+from evaluators.plant.stations import Route, Station
 from optimizer.model.faults import shown, suggestion
 from optimizer.model.schema import Row
 from optimizer.model.values import EXIT, SCRAP

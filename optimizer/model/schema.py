@@ -7,7 +7,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
-from evaluators.network import Distribution
+from evaluators.plant.times import Distribution
 from optimizer.model import limits, values
 from optimizer.model.faults import Faults, Report, nearest, suggestion
 from optimizer.model.quantities import (

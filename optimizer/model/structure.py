@@ -2,27 +2,27 @@
 
 from collections.abc import Iterable, Sequence
 
-from evaluators.network import Network
-from evaluators.topology import flow_order
+from evaluators.plant.definition import Plant
+from evaluators.plant.topology import flow_order
 from optimizer.model.faults import listed
 from optimizer.model.schema import Row
 
 
-def check_structure(network: Network, rows: Sequence[Row]) -> None:
-    if network.closed:
-        _check_circulation(network, rows)
+def check_structure(plant: Plant, rows: Sequence[Row]) -> None:
+    if plant.closed:
+        _check_circulation(plant, rows)
     else:
-        _check_way_in(network, rows)
-        _check_way_out(network, rows)
-    if network.before_service:
-        _check_before_service(network, rows)
-    _check_rate_tables(network, rows)
+        _check_way_in(plant, rows)
+        _check_way_out(plant, rows)
+    if plant.before_service:
+        _check_before_service(plant, rows)
+    _check_rate_tables(plant, rows)
 
 
-def assumed_sources(network: Network) -> list[str]:
+def assumed_sources(plant: Plant) -> list[str]:
     """A source below the first row may be a forgotten route, so the user is told."""
-    names = [network.stations[index].name for index in network.entries if network.is_source[index]]
-    if not network.is_source[1:].any():
+    names = [plant.stations[index].name for index in plant.entries if plant.is_source[index]]
+    if not plant.is_source[1:].any():
         return []
     return [f"Sources, which nothing feeds and which are never short of parts: {listed(names)}."]
 
@@ -44,24 +44,24 @@ def _report_group(rows: Sequence[Row], group: Sequence[int], cause: str, cure: s
         rows[group[0]].report("next", f"{cause}.{also} {cure}")
 
 
-def _check_circulation(network: Network, rows: Sequence[Row]) -> None:
-    first = repr(network.stations[0].name)
+def _check_circulation(plant: Plant, rows: Sequence[Row]) -> None:
+    first = repr(plant.stations[0].name)
     _report_group(
         rows,
-        _beyond_reach([0], network.successors),
+        _beyond_reach([0], plant.successors),
         f"no pallet from {first} reaches this station",
         "Name it in the 'next' of a station that pallets do reach, or remove it.",
     )
     _report_group(
         rows,
-        _beyond_reach([0], network.feeders),
+        _beyond_reach([0], plant.feeders),
         f"pallets at this station never return to {first}",
         "Give it a 'next' that leads back.",
     )
 
 
-def _check_way_in(network: Network, rows: Sequence[Row]) -> None:
-    if not network.entries:
+def _check_way_in(plant: Plant, rows: Sequence[Row]) -> None:
+    if not plant.entries:
         rows[0].report(
             "next",
             "no part ever enters, because every station is fed by another and none has an "
@@ -73,24 +73,24 @@ def _check_way_in(network: Network, rows: Sequence[Row]) -> None:
     named = {name for row in rows for name in row.keys.next or () if name != row.keys.name}
     entries = [
         index
-        for index in network.entries
-        if index == 0 or not (network.is_source[index] and rows[index].keys.name in named)
+        for index in plant.entries
+        if index == 0 or not (plant.is_source[index] and rows[index].keys.name in named)
     ]
     _report_group(
         rows,
-        _beyond_reach(entries, network.successors),
+        _beyond_reach(entries, plant.successors),
         "no part reaches this station",
         "Give it a share above 0 in the 'next' of a station that parts do reach, or remove it.",
     )
 
 
-def _check_way_out(network: Network, rows: Sequence[Row]) -> None:
-    stations = network.stations
+def _check_way_out(plant: Plant, rows: Sequence[Row]) -> None:
+    stations = plant.stations
     ends = [
         index for index, station in enumerate(stations) if station.exit_share or station.scrap_share
     ]
-    trapped = _beyond_reach(ends, network.feeders)
-    if not network.entries and not ends:
+    trapped = _beyond_reach(ends, plant.feeders)
+    if not plant.entries and not ends:
         return
     # The last station comes first: the others are often trapped only because it is.
     _report_group(
@@ -103,25 +103,25 @@ def _check_way_out(network: Network, rows: Sequence[Row]) -> None:
         rows[ends[-1]].report("next", "every part ends as scrap. Give 'exit' a share.")
 
 
-def _check_before_service(network: Network, rows: Sequence[Row]) -> None:
+def _check_before_service(plant: Plant, rows: Sequence[Row]) -> None:
     cure = "or use 'blocking: after-service'."
-    for index, (station, row) in enumerate(zip(network.stations, rows, strict=True)):
+    for index, (station, row) in enumerate(zip(plant.stations, rows, strict=True)):
         if any(route.station == index for route in station.routes):
             row.report(
                 "next",
                 "with blocking before-service a station cannot send parts to itself. "
                 f"Remove that route, {cure}",
             )
-        if len(network.successors[index]) > 1:
+        if len(plant.successors[index]) > 1:
             row.report(
                 "next",
                 "blocking before-service needs one successor a station, because a machine holds "
                 f"a place there before it starts. Keep one, {cure}",
             )
-    if not network.closed and flow_order(network) is None:
+    if not plant.closed and flow_order(plant) is None:
         backwards = max(
             index
-            for index, successors in enumerate(network.successors)
+            for index, successors in enumerate(plant.successors)
             if any(successor < index for successor in successors)
         )
         rows[backwards].report(
@@ -131,8 +131,8 @@ def _check_before_service(network: Network, rows: Sequence[Row]) -> None:
         )
 
 
-def _check_rate_tables(network: Network, rows: Sequence[Row]) -> None:
-    for station, successors, row in zip(network.stations, network.successors, rows, strict=True):
+def _check_rate_tables(plant: Plant, rows: Sequence[Row]) -> None:
+    for station, successors, row in zip(plant.stations, plant.successors, rows, strict=True):
         if not station.rate_table or len(station.rate_table[0]) == 1:
             continue
         if len(successors) != 1:
@@ -141,7 +141,7 @@ def _check_rate_tables(network: Network, rows: Sequence[Row]) -> None:
                 "the columns of this table count the parts at the next station, but there are "
                 f"{len(successors)} next stations. Route to exactly one, or give a plain list.",
             )
-        elif min(map(min, station.rate_table)) == 0 and flow_order(network) is None:
+        elif min(map(min, station.rate_table)) == 0 and flow_order(plant) is None:
             row.report(
                 "rate",
                 "in a network with a loop, a rate of 0 could stop everything for ever. "

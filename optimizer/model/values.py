@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from evaluators.network import UNLIMITED, Distribution
+from evaluators.plant.stations import UNLIMITED
+from evaluators.plant.times import Distribution
 from optimizer.model import limits
 from optimizer.model.faults import ModelError, shown, suggestion
 from optimizer.model.quantities import (
@@ -59,7 +60,7 @@ def parse_blocking(value: object) -> str:
 
 
 def parse_distribution(value: object) -> Distribution:
-    words = {kind.value: kind.value for kind in Distribution}
+    words = {kind.value: kind.value for kind in list(Distribution)[:5]}
     words |= {"deterministic": "constant", "fixed": "constant", "log-normal": "lognormal"}
     return Distribution(_parse_word(value, words, "a distribution that is offered"))
 

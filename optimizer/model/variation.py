@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from evaluators.network import UNLIMITED
+from evaluators.plant.stations import UNLIMITED
 from optimizer.model import limits
 from optimizer.model.build import time_unit_of
 from optimizer.model.faults import ModelError, shown, suggestion

@@ -9,7 +9,7 @@ from optimizer import wording
 from optimizer.report import formats
 from optimizer.report.chart import COLOURS, Point, Series, chart
 from optimizer.report.designs import best_figures, same_design
-from optimizer.run import Allocation, Run
+from optimizer.runs.result import Allocation, Run
 
 _ROUNDING = 1e-6
 

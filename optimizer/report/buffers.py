@@ -9,7 +9,7 @@ import numpy as np
 from optimizer.model import Model
 from optimizer.report import formats
 from optimizer.report.designs import best_figures
-from optimizer.run import Run
+from optimizer.runs.result import Run
 
 _MOST_BARS = 40
 # The histogram of an unlimited buffer ends where this share of the time is left.
@@ -42,21 +42,19 @@ class Buffer(NamedTuple):
 
 
 def buffers_of(run: Run, model: Model) -> list[Buffer]:
-    network, now = model.network, best_figures(run, run.recommended).throughput
+    plant, now = model.plant, best_figures(run, run.recommended).throughput
     worth = {each.name: each for each in run.worth}
-    rows = zip(network.stations, run.stations, model.buffer_choices, network.is_source, strict=True)
     buffers = []
-    for station, result, choice, is_source in rows:
-        if is_source:
-            continue
-        name = station.name
+    for buffer, decision in zip(plant.buffers, model.decisions, strict=False):
+        name, station = buffer.name, plant.stations[buffer.station]
+        result = run.stations[buffer.station]
         size, nearby = run.recommended.buffers.get(name), worth.get(name)
         buffers.append(
             Buffer(
                 name,
                 size,
                 run.baseline.buffers.get(name) if run.baseline else None,
-                choice.price if choice else None,
+                None if decision.is_unlimited else decision.price,
                 occupancy(result.occupancy, station.machines, size) if result.occupancy else None,
                 formats.growth(now, nearby.one_less if nearby else None),
                 formats.growth(now, nearby.one_more if nearby else None),

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter
 
-from optimizer.run import Allocation, Run, Validation
+from optimizer.runs.result import Allocation, Run, Validation
 
 Role = Literal["recommended", "today", "front"]
 

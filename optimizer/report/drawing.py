@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from evaluators.network import Network
+from evaluators.plant.definition import Plant
 from optimizer import wording
 from optimizer.model import Model
 from optimizer.report import formats
@@ -57,7 +57,7 @@ class Panel:
 
 
 def panels_of(model: Model) -> list[Panel]:
-    layout = lay_out(model.network)
+    layout = lay_out(model.plant)
     heights: dict[Node, int] = {}
     panels = []
     for before, column in zip([[], *layout.columns], layout.columns, strict=False):
@@ -65,7 +65,7 @@ def panels_of(model: Model) -> list[Panel]:
     for panel, column in zip(panels, layout.columns, strict=True):
         _connect(panel, column, heights)
     first = layout.columns[0]
-    if all(node.kind == "station" and model.network.is_source[node.station] for node in first):
+    if all(node.kind == "station" and model.plant.is_source[node.station] for node in first):
         panels[0].indent = _SOURCE_INDENT
     _add_loops(panels, layout, heights)
     return panels
@@ -156,8 +156,8 @@ def _add_loops(panels: Sequence[Panel], layout: Layout, heights: dict[Node, int]
 
 def _notes(model: Model, node: Node) -> list[str]:
     """The flows that get no line."""
-    network = model.network
-    station = network.stations[node.station]
+    plant = model.plant
+    station = plant.stations[node.station]
     if node.kind == "in":
         rates = station.arrival_rates
         return [wording.rate(rates[0], model.time_unit, 3) if len(rates) == 1 else "varies"]
@@ -170,14 +170,14 @@ def _notes(model: Model, node: Node) -> list[str]:
     )
     notes = [f"{formats.share(share)} {where}" for where, share in losses if share]
     by_direction = sorted(node.undrawn, key=lambda link: link.source != node.station)
-    notes += [_route_note(network, node.station, link) for link in by_direction]
+    notes += [_route_note(plant, node.station, link) for link in by_direction]
     if len(notes) > _MOST_NOTES:
         return [*notes[: _MOST_NOTES - 1], f"and {len(notes) - _MOST_NOTES + 1} more routes"]
     return notes
 
 
-def _route_note(network: Network, station: int, link: Link) -> str:
+def _route_note(plant: Plant, station: int, link: Link) -> str:
     if link.source != station:
-        return f"from {network.stations[link.source].name}"
-    where = "again" if link.target == station else f"to {network.stations[link.target].name}"
+        return f"from {plant.stations[link.source].name}"
+    where = "again" if link.target == station else f"to {plant.stations[link.target].name}"
     return f"{formats.share(link.share)} {where}" if link.share < 1 else f"on {where}"

@@ -1,7 +1,7 @@
 """The report's own ways to write a figure, on top of `optimizer.wording`."""
 
 from optimizer import wording
-from optimizer.run import Validation
+from optimizer.runs.result import Validation
 
 MISSING = "–"
 _UNIT_NAMES = {"min": "minute", "h": "hour", "d": "day"}

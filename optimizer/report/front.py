@@ -10,7 +10,7 @@ from optimizer.model import Model
 from optimizer.report import formats
 from optimizer.report.chart import COLOURS, Point, Rule, Series, chart
 from optimizer.report.designs import Listed, all_designs, best_figures, same_design
-from optimizer.run import Allocation, Run
+from optimizer.runs.result import Allocation, Run
 
 _ESTIMATE, _VALIDATED, _RECOMMENDED = "#6aa5d1", COLOURS[0], COLOURS[2]
 _TODAY, _GOAL, _CEILING = "#17212b", "#a3407a", COLOURS[-1]

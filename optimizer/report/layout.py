@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from evaluators.network import Network
+from evaluators.plant.definition import Plant
 
 # A longer route is written out at both ends, since nobody could follow its line.
 _LONGEST_ROUTE = 8
@@ -40,21 +40,21 @@ class Layout(NamedTuple):
     """The drawn routes that lead back to an earlier column."""
 
 
-def lay_out(network: Network) -> Layout:
+def lay_out(plant: Plant) -> Layout:
     links = [
         sorted((Link(at, *route) for route in each.routes), key=lambda link: -link.share)
-        for at, each in enumerate(network.stations)
+        for at, each in enumerate(plant.stations)
     ]
-    depths = _depths(network, links)
+    depths = _depths(plant, links)
     nodes = [Node("station", at, depth) for at, depth in enumerate(depths)]
     everything, loops = list(nodes), []
-    dense = sum(map(len, links)) > 2 * len(network) + 4
+    dense = sum(map(len, links)) > 2 * len(plant) + 4
 
     def add(kind: Literal["in", "out", "waypoint"], station: int, column: int) -> Node:
         everything.append(Node(kind, station, column))
         return everything[-1]
 
-    for node, station, routes in zip(nodes, network.stations, links, strict=True):
+    for node, station, routes in zip(nodes, plant.stations, links, strict=True):
         if station.arrival_rates:
             add("in", node.station, node.column - 1).onward.append((node, None))
         if station.exit_share >= max((link.share for link in routes), default=1e-12):
@@ -83,14 +83,14 @@ def lay_out(network: Network) -> Layout:
     return Layout(columns, nodes, loops)
 
 
-def _depths(network: Network, links: Sequence[Sequence[Link]]) -> list[int]:
+def _depths(plant: Plant, links: Sequence[Sequence[Link]]) -> list[int]:
     """Each station's column: after all that feed it, and right before the first that it feeds."""
-    order = _flow_order(network, links)
+    order = _flow_order(plant, links)
     rank = {station: at for at, station in enumerate(order)}
     forward = [
         [link.target for link in each if rank[link.target] > rank[link.source]] for each in links
     ]
-    depths = [0] * len(network)
+    depths = [0] * len(plant)
     for station in order:
         for target in forward[station]:
             depths[target] = max(depths[target], depths[station] + 1)
@@ -100,10 +100,10 @@ def _depths(network: Network, links: Sequence[Sequence[Link]]) -> list[int]:
     return depths
 
 
-def _flow_order(network: Network, links: Sequence[Sequence[Link]]) -> list[int]:
+def _flow_order(plant: Plant, links: Sequence[Sequence[Link]]) -> list[int]:
     """Reverse postorder of a walk along the largest shares: only a loop's last route runs back."""
     seen, finished = set(), []
-    for start in (*network.entries, *range(len(network))):
+    for start in (*plant.entries, *range(len(plant))):
         if start in seen:
             continue
         seen.add(start)

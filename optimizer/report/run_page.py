@@ -8,7 +8,7 @@ from optimizer.report.buffers import Buffer
 from optimizer.report.drawing import panels_of
 from optimizer.report.front import front
 from optimizer.report.page import render
-from optimizer.run import Run
+from optimizer.runs.result import Run
 
 # With more stations, an overview stands first and the full list is folded away.
 _MOST_IN_FULL = 40
@@ -16,14 +16,14 @@ _NOTABLE_BUFFERS = 10
 
 
 def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
-    names = [station.name for station in model.network.stations]
+    names = [station.name for station in model.plant.stations]
     bottleneck, panels = names.index(run.bottleneck), panels_of(model)
     changes = [abs(change or 0) for each in buffers for change in (each.one_less, each.one_more)]
     return render(
         "run.html",
         run=run,
         model=model,
-        network=model.network,
+        plant=model.plant,
         figures=designs.best_figures(run, run.recommended),
         buffers=buffers,
         notable=sorted(buffers, key=_notability, reverse=True)[:_NOTABLE_BUFFERS],

@@ -12,7 +12,7 @@ from optimizer.report.designs import (
     same_design,
 )
 from optimizer.report.spreadsheets import Cell, csv_text
-from optimizer.run import Run
+from optimizer.runs.result import Run
 
 # No fixed column has a colon, so no station's name can collide with one.
 BUFFER_PREFIX = "buffer:"

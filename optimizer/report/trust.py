@@ -1,11 +1,12 @@
 """How the answer was reached and what it assumes, in words."""
 
-from evaluators.network import Network, Station
+from evaluators.plant.definition import Plant
+from evaluators.plant.stations import Station
 from optimizer import wording
 from optimizer.model import Model
 from optimizer.report import formats
 from optimizer.report.designs import best_figures, estimate_method
-from optimizer.run import Run
+from optimizer.runs.result import Run
 
 
 def method_name(method: str) -> str:
@@ -55,26 +56,26 @@ def methods(run: Run) -> list[tuple[str, str]]:
     ]
 
 
-def assumptions(run: Run, network: Network) -> list[str]:
+def assumptions(run: Run, plant: Plant) -> list[str]:
     """The defaults that were taken, and then the model's rules that bear on this network."""
     rules = [
         "All figures are long-run averages, with no shifts, breaks or start-up.",
         "A buffer’s size counts waiting places only. WIP counts the parts on machines too.",
         "A machine starts only when it can hold a free place at the next station."
-        if network.before_service
+        if plant.before_service
         else "A finished part that finds no room stays on its machine and blocks it.",
     ]
-    if any(station.fails for station in network.stations):
+    if any(station.fails for station in plant.stations):
         rules.append(
             "A machine fails only while it works. Times to failure and to repair are exponential."
         )
-    if network.is_source.any():
+    if plant.is_source.any():
         rules.append("A station that nothing feeds never runs out of parts.")
-    if any(station.arrival_rates for station in network.stations):
+    if any(station.arrival_rates for station in plant.stations):
         rules.append("Parts arrive at random, and are lost while their station is full.")
     rules.append(
-        f"Throughput is the rate at which {network.stations[0].name} finishes parts."
-        if network.closed
+        f"Throughput is the rate at which {plant.stations[0].name} finishes parts."
+        if plant.closed
         else "Throughput counts good parts only."
     )
     if run.goal.part_value is not None:
@@ -88,8 +89,8 @@ def cycle(model: Model, station: Station) -> str:
     return f"{station.machines:,} × {time}" if station.machines > 1 else time
 
 
-def routing(network: Network, station: Station) -> str:
-    shares = [(network.stations[route.station].name, route.share) for route in station.routes]
+def routing(plant: Plant, station: Station) -> str:
+    shares = [(plant.stations[route.station].name, route.share) for route in station.routes]
     shares += [("exit", station.exit_share), ("scrap", station.scrap_share)]
     return "; ".join(
         name if share == 1 else f"{name} {formats.share(share)}" for name, share in shares if share

@@ -8,7 +8,7 @@ from optimizer.report import answer, formats, shapes, tables, trust
 from optimizer.report.buffers import Buffer
 from optimizer.report.designs import best_figures
 from optimizer.report.spreadsheets import Cell, Sheet, xlsx_bytes
-from optimizer.run import Run
+from optimizer.runs.result import Run
 
 _NUMBER, _SHARE, _CHANGE = "0.0000", "0.0%", "+0.000%;-0.000%;0.000%"
 # More sizes than this take seconds to write, and `front.csv` has them all.
@@ -23,7 +23,7 @@ def workbook(run: Run, model: Model, buffers: Sequence[Buffer]) -> bytes:
         ("Answer", answer.sentence(run)),
         *(("Warning", each) for each in trust.warnings(run)),
         *trust.methods(run),
-        *(("Assumption", each) for each in trust.assumptions(run, model.network)),
+        *(("Assumption", each) for each in trust.assumptions(run, model.plant)),
     ]
     if run.worth_method:
         notes.append(("Worth of a place", f"By {trust.method_name(run.worth_method)}."))

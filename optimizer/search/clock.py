@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from evaluators.compiled import seconds_compiling
+from evaluators.jit.decorators import seconds_compiling
 
 Progress = Callable[[str, float], None]
 """Told the stage of a run, and the share of that stage that is done."""

@@ -1,6 +1,6 @@
 """Measuring many designs with one method, and keeping count of the work that it takes.
 
-Work is in the units of `evaluators.simulation.pace`. Searches plan by work and
+Work is in the units of `evaluators.simulation.analysis.effort`. Searches plan by work and
 never by the clock, so the same command gives the same answer on any machine.
 """
 
@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators import methods
-from evaluators.arrays import Floats, Ints
-from evaluators.bounds import check_design, yields
-from evaluators.decomposition import fixed_point
-from evaluators.decomposition.workspace import workspace
+from evaluators.arrays import Floats
+from evaluators.decomposition.solver.warm_start import Estimate, WarmSolver
 from evaluators.errors import DesignError, MethodError, NotConvergedError
-from evaluators.network import Design
+from evaluators.plant.definition import Design
+from evaluators.plant.flows import yields
+from evaluators.plant.stability import check_design
+from evaluators.plant.topology import room_for_pallets
 from evaluators.result import Settings
-from evaluators.simulation import comparison
-from evaluators.simulation.statistics import ratio_samples
+from evaluators.simulation.analysis import comparison
+from evaluators.simulation.analysis.statistics import ratio_samples
 from evaluators.threads import parallel_map
-from evaluators.topology import room_for_pallets
 from optimizer.model import Model
 
 _TOP_LEVEL_WORK = 3e8
@@ -63,10 +63,10 @@ class Estimator:
     """A design that costs more raises MethodError."""
 
     def __init__(self, model: Model, method: str) -> None:
-        self.method, self.network, self.spent = method, model.network, 0.0
+        self.method, self.plant, self.spent = method, model.plant, 0.0
         self._holding_costs = np.array(model.holding_costs)
         self._module = methods.module_of(method)
-        self._known: dict[tuple[bytes, int, int], Floats] = {}
+        self._known: dict[tuple[bytes, int], Floats] = {}
 
     def measure(self, designs: Sequence[Design], level: int = 0) -> Measures:
         keys = [_key(design, level) for design in designs]
@@ -82,8 +82,8 @@ class Estimator:
 
     def work(self, designs: Sequence[Design], level: int = 0) -> float:
         """What measuring these would cost."""
-        cost = getattr(self._module, "work", lambda network, design: 5e3 * len(network))
-        return len(designs) * (3e4 + float(cost(self.network, designs[-1])))
+        cost = getattr(self._module, "work", lambda plant, design: 5e3 * len(plant))
+        return len(designs) * (3e4 + float(cost(self.plant, designs[-1])))
 
     def _measure(self, designs: list[Design], level: int) -> list[Floats]:
         if self.work(designs[-1:]) > 2e6:  # Below that, Python holds the GIL most of the time.
@@ -92,12 +92,12 @@ class Estimator:
 
     def _measure_one(self, design: Design) -> Floats:
         try:
-            check_design(self.network, design)
-            if reason := methods.objection(self.method, self.network, design):
+            check_design(self.plant, design)
+            if reason := methods.objection(self.method, self.plant, design):
                 raise MethodError(f"method {self.method!r} does not fit the search: {reason}.")
             if self.work([design]) > self.most_work_each:
                 raise MethodError(f"method {self.method!r} would be too slow on these designs.")
-            result = self._module.evaluate(self.network, design, Settings(detail=False))
+            result = self._module.evaluate(self.plant, design, Settings(detail=False))
         except (DesignError, NotConvergedError):
             return np.full((4, 1), np.nan)
         parts = np.array([station.mean_parts or 0.0 for station in result.stations])
@@ -108,42 +108,25 @@ class Estimator:
         return np.array(row)[:, None]
 
 
-class CellEstimator(Estimator):
-    """A cell system, warm-started from the design before."""
+class WarmEstimator(Estimator):
+    """A decomposition, warm-started from the design before."""
 
     def __init__(self, model: Model, method: str) -> None:
         super().__init__(model, method)
-        self.system = self._module.cell_system(self.network)
-        self.workspace = workspace(self.system)
-        self._good_share = float(yields(self.network)[0])
-        self._station_cell = self.system.station.argsort()
+        self.solver: WarmSolver = self._module.warm_solver(self.plant)
 
-    def remember(self, design: Design, throughput: float, cell_parts: Floats) -> None:
+    def remember(self, design: Design, throughput: float, block_parts: Floats) -> None:
         """Take a result of the compiled search."""
-        self._known[_key(design, 0)] = self._cell_row(throughput, cell_parts)
-
-    def gains(self, design: Design, changes: Ints) -> Floats:
-        """To first order, what each change of one buffer alone would gain."""
-        gains = np.full(changes.shape, np.nan)
-        if fixed_point.solve(self.system, design.buffers, self.workspace) > 0:
-            fixed_point.marginal_gains(self.system, design.buffers, self.workspace, changes, gains)
-        return gains
+        self._known[_key(design, 0)] = self._row_of(self.solver.estimate(throughput, block_parts))
 
     def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        return len(designs) * (1e4 + 200.0 * len(self.system.input_index))
+        return len(designs) * self.solver.work
 
     def _measure(self, designs: list[Design], level: int) -> list[Floats]:
-        rows = []
-        for design in designs:
-            throughput = fixed_point.solve(self.system, design.buffers, self.workspace)
-            rows.append(self._cell_row(throughput, self.workspace.mean_parts))
-        return rows
+        return [self._row_of(self.solver.solve(design)) for design in designs]
 
-    def _cell_row(self, throughput: float, cell_parts: Floats) -> Floats:
-        if not throughput > 0:
-            return np.full((4, 1), np.nan)
-        lead_time = cell_parts.sum() * self._good_share / throughput
-        return self._row(throughput, cell_parts[self._station_cell], lead_time)
+    def _row_of(self, estimate: Estimate | None) -> Floats:
+        return np.full((4, 1), np.nan) if estimate is None else self._row(*estimate)
 
 
 class SimulationEstimator(Estimator):
@@ -154,22 +137,24 @@ class SimulationEstimator(Estimator):
 
     def __init__(self, model: Model, typical: Design, seed: tuple[int, ...]) -> None:
         super().__init__(model, "simulation")
-        self._seed, least = seed, comparison.least_parts(self.network, typical)
-        self.side_by_side = comparison.side_by_side(self.network, [typical])
-        span = max(_TOP_LEVEL_WORK / comparison.work(self.network, [typical], least), 1.0)
+        self._seed, least = seed, comparison.least_parts(self.plant, typical)
+        self.side_by_side = comparison.side_by_side(self.plant, [typical])
+        span = max(_TOP_LEVEL_WORK / comparison.work(self.plant, [typical], least), 1.0)
         self.levels = 1 + round(math.log(span, 4))
         self._parts = np.geomspace(least, least * span, self.levels).astype(int).tolist()
 
     def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        return comparison.work(self.network, designs, self._parts[level])
+        return comparison.work(self.plant, designs, self._parts[level])
 
     def _measure(self, designs: list[Design], level: int) -> list[Floats]:
-        fits = [each.population <= room_for_pallets(self.network, each) for each in designs]
+        fits = [
+            self.plant.population(each) <= room_for_pallets(self.plant, each) for each in designs
+        ]
         rows = iter(self._simulate(list(compress(designs, fits)), level) if any(fits) else ())
         return [next(rows) if fit else np.full((4, comparison.SAMPLES), np.nan) for fit in fits]
 
     def _simulate(self, designs: list[Design], level: int) -> list[Floats]:
-        totals = comparison.compare(self.network, designs, self._parts[level], (*self._seed, level))
+        totals = comparison.compare(self.plant, designs, self._parts[level], (*self._seed, level))
         wip_time = totals.part_time.sum(axis=-1)
         rows = np.stack(
             [
@@ -189,10 +174,10 @@ def estimator_for(model: Model, method: str, typical: Design, seed: tuple[int, .
     if method == "simulation":
         return SimulationEstimator(model, typical, seed)
     # Cells do not count scrap, so lead times follow only where all entries lose the same share.
-    if hasattr(methods.module_of(method), "cell_system") and np.ptp(yields(model.network)) < 1e-12:
-        return CellEstimator(model, method)
+    if hasattr(methods.module_of(method), "warm_solver") and np.ptp(yields(model.plant)) < 1e-12:
+        return WarmEstimator(model, method)
     return Estimator(model, method)
 
 
-def _key(design: Design, level: int) -> tuple[bytes, int, int]:
-    return design.buffers.tobytes(), design.population, level
+def _key(design: Design, level: int) -> tuple[bytes, int]:
+    return design.tobytes(), level

@@ -5,10 +5,21 @@ import math
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.topology import line_order
+from evaluators.plant.features import Feature, supports
 from optimizer.search.space import COST_SLACK, Space
 from optimizer.search.task import Task
 
+# Where departure times follow by maxima and sums alone, a place can only bring them forward.
+_PLACES_NEVER_HARM = frozenset(
+    {
+        Feature.BEFORE_SERVICE,
+        Feature.GENERAL_TIMES,
+        Feature.BREAKDOWNS,
+        Feature.PARALLEL_MACHINES,
+        Feature.ARRIVALS,
+        Feature.SCRAP,
+    }
+)
 _MOST_BINS = 20_000
 _WORK_PER_CHUNK = 1e8
 
@@ -69,11 +80,10 @@ def contenders(task: Task, budget: float) -> Ints:
     On a serial line with fixed rates a place never costs throughput, so unless WIP counts, only
     designs to which no step can be added need a look.
     """
-    space, network = task.space, task.space.model.network
+    space, plant = task.space, task.space.model.plant
     points = all_points(space, budget)
-    varies = any(each.rate_table or len(each.arrival_rates) > 1 for each in network.stations)
     wip_counts = task.objective.limits_flow or task.objective.goal.part_value is not None
-    if line_order(network) is None or varies or wip_counts:
+    if not supports(_PLACES_NEVER_HARM, plant) or wip_counts:
         return points
     can_grow = np.zeros(len(points), dtype=bool)
     for step in np.diag(space.step):

@@ -69,10 +69,8 @@ def _score(task: Task, trial: optuna.Trial, point: Ints) -> tuple[float, float]:
 
 
 def _parameter_names(space: Space) -> list[str]:
-    stations = space.model.network.stations
-    return [
-        f"buffer {stations[group[0]].name}" if group else "population" for group in space.groups
-    ]
+    decisions = (space.model.decisions[group[0]] for group in space.groups)
+    return [f"buffer {each.target}" if each.target else "population" for each in decisions]
 
 
 def _highest(task: Task, seeds: list[Ints]) -> Ints:

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel, kernel
-from evaluators.decomposition.cells import CellSystem
-from evaluators.decomposition.fixed_point import gains_within, solve_within
-from evaluators.decomposition.workspace import Workspace
+from evaluators.decomposition.solver.building_blocks import BlockSystem
+from evaluators.decomposition.solver.fixed_point import gains_within, solve_within
+from evaluators.decomposition.solver.workspace import Workspace
 from evaluators.errors import NotConvergedError
-from evaluators.references import by_reference
-from optimizer.search.estimator import CellEstimator
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.jit.references import by_reference
+from optimizer.search.estimator import WarmEstimator
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.space import COST_SLACK
 from optimizer.search.task import Task
@@ -64,25 +64,27 @@ class _Points(NamedTuple):
 
 def climb_by_gradient(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
     space, estimator = task.space, task.estimator
-    assert isinstance(estimator, CellEstimator)
+    assert isinstance(estimator, WarmEstimator)
     yield point, task.throughput(point)
-    buffers, size = space.design(point).buffers, len(space.model.network)
+    plant = estimator.plant
+    stations = plant.buffer_stations[space.decisions]
+    buffers, size = plant.station_places(space.design(point)), len(plant)
 
     def by_station(values: NDArray[Any], elsewhere: int) -> NDArray[Any]:
         spread = np.full(size, elsewhere, dtype=values.dtype)
-        spread[space.stations] = values
+        spread[stations] = values
         return spread
 
     choices = _Choices(
-        space.lowest.buffers,
-        space.design(space.high).buffers,
+        plant.station_places(space.lowest),
+        plant.station_places(space.design(space.high)),
         by_station(space.step, 1),
         by_station(space.price, 0),
         by_station(space.ranking_price, 1),
         float(task.objective.budget * COST_SLACK - space.lowest_cost),
         float(space.max_places - space.places(space.low)),
     )
-    system, work = estimator.system, estimator.workspace
+    system, work = estimator.solver.system, estimator.solver.workspace
     scratch = _Scratch(
         np.zeros((2, size), dtype=np.int64),
         np.zeros((2, size)),
@@ -110,15 +112,15 @@ def climb_by_gradient(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
                     f"method {estimator.method!r} did not converge on a design of the search. "
                     "Use --method simulation."
                 )
-            estimator.remember(space.lowest._replace(buffers=sizes), throughput, mean_parts)
-            yield sizes[space.stations], float(throughput)
+            estimator.remember(sizes[plant.buffer_stations], throughput, mean_parts)
+            yield sizes[stations], float(throughput)
         if length < count:
             return
 
 
 @kernel
 def _climb(
-    system: CellSystem,
+    system: BlockSystem,
     work: Workspace,
     choices: _Choices,
     scratch: _Scratch,
@@ -158,7 +160,7 @@ def _climb(
 
 @hot_subkernel
 def _settle(
-    system: CellSystem, work: Workspace, choices: _Choices, scratch: _Scratch, buffers: Ints
+    system: BlockSystem, work: Workspace, choices: _Choices, scratch: _Scratch, buffers: Ints
 ) -> float:
     """Solve the current design, and find what its moves would gain."""
     throughput = solve_within(system, buffers, work)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Ints
+from optimizer.search.differences import probe
 from optimizer.search.estimator import standard_error
 from optimizer.search.neighbours import neighbours
-from optimizer.search.slopes import probe
 from optimizer.search.task import Task
 
 _COARSENESS = (0.15, 0.04, 0.01, 0.0)
@@ -38,10 +38,10 @@ def improve(task: Task, point: Ints, coarseness: tuple[float, ...] = _COARSENESS
             level = probe_level(task, point)
             if not task.can_afford(task.work(point, 2 * len(space) + 1, level)):
                 return Improved(point, False)
-            slopes = probe(task, point, space.strides(point, share), level)
-            candidates = neighbours(task, slopes, _breadth(task, point, level))
+            differences = probe(task, point, space.strides(point, share), level)
+            candidates = neighbours(task, differences, _breadth(task, point, level))
             unseen = [each for each in candidates if each.tobytes() not in visited]
-            point, gain = race(task, [point, *unseen], level)
+            point, gain = select_best(task, [point, *unseen], level)
             visited.add(point.tobytes())
             if gain <= (_INDIFFERENCE if task.estimator.noisy else _SMALL_GAIN):
                 break
@@ -64,7 +64,7 @@ def _breadth(task: Task, point: Ints, level: int) -> int:
     return max(min(groups, -(-wanted // width)) * width - 1, 8)
 
 
-def race(task: Task, points: list[Ints], level: int = 0) -> tuple[Ints, float]:
+def select_best(task: Task, points: list[Ints], level: int = 0) -> tuple[Ints, float]:
     """The best of the points, and its sure gain in score over the first, which it has to beat."""
     first_level = level
     while True:

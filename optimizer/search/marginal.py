@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluators.arrays import Ints
-from evaluators.bounds import ceiling
-from optimizer.search.estimator import CellEstimator
+from evaluators.plant.bounds import ceiling
+from optimizer.search.estimator import WarmEstimator
 from optimizer.search.front import has_stopped_paying
 from optimizer.search.gradient import climb_by_gradient
 from optimizer.search.local import improve
@@ -29,9 +29,9 @@ _AT_THE_CEILING = 1 - 1e-7
 def marginal_search(task: Task, start: Ints) -> list[Ints]:
     """Designs of rising cost from `start`, as far as the goal needs them."""
     space, goal = task.space, task.objective.goal
-    top = ceiling(space.model.network).throughput
+    top = ceiling(space.model.plant).throughput
     exact_top = None if task.estimator.noisy else top
-    compiled = isinstance(task.estimator, CellEstimator) and not task.objective.limits_flow
+    compiled = isinstance(task.estimator, WarmEstimator) and not task.objective.limits_flow
     points: list[Ints] = []
     costs: list[float] = []
     throughputs: list[float] = []

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from evaluators.arrays import Ints
-from optimizer.search.slopes import Slopes, single_moves
+from optimizer.search.differences import Differences, single_moves
 from optimizer.search.space import COST_SLACK
 from optimizer.search.task import Task
 
@@ -14,17 +14,21 @@ _PAIRED_DIMENSIONS = 12
 _BOX_RADIUS = {1: 8, 2: 8, 3: 6, 4: 3, 5: 2, 6: 1}
 
 
-def neighbours(task: Task, slopes: Slopes, count: int) -> list[Ints]:
+def neighbours(task: Task, differences: Differences, count: int) -> list[Ints]:
     """The `count` most promising, within bounds and budget. Half the room goes first to plain moves
     between two dimensions, since the local model misjudges buffers that stand in for each other."""
-    space, point = task.space, slopes.point
-    givers, takers = _by_worth(task, slopes)
-    pairs = _ranked(task, slopes, _pairs(task, slopes, givers, takers))
-    singles = np.vstack(single_moves(task, point, slopes.strides))
+    space, point = task.space, differences.point
+    givers, takers = _by_worth(task, differences)
+    pairs = _ranked(task, differences, _pairs(task, differences, givers, takers))
+    singles = np.vstack(single_moves(task, point, differences.strides))
     wider = np.vstack(
-        [singles, _box(task, slopes, givers, takers), _bundles(task, slopes, givers, takers)]
+        [
+            singles,
+            _box(task, differences, givers, takers),
+            _bundles(task, differences, givers, takers),
+        ]
     )
-    everything = _ranked(task, slopes, np.vstack([pairs, wider]))
+    everything = _ranked(task, differences, np.vstack([pairs, wider]))
 
     chosen: dict[bytes, Ints] = {}
     for candidates, room in ((pairs, count // 2), (everything, count)):
@@ -36,19 +40,19 @@ def neighbours(task: Task, slopes: Slopes, count: int) -> list[Ints]:
     return list(chosen.values())
 
 
-def _ranked(task: Task, slopes: Slopes, points: Ints) -> Ints:
+def _ranked(task: Task, differences: Differences, points: Ints) -> Ints:
     points = points[task.space.within(points, task.objective.budget)]
-    return points[task.objective.standing(task.space, points, slopes.predict(points)).order()]
+    return points[task.objective.standing(task.space, points, differences.predict(points)).order()]
 
 
-def _by_worth(task: Task, slopes: Slopes) -> tuple[Ints, Ints]:
+def _by_worth(task: Task, differences: Differences) -> tuple[Ints, Ints]:
     """The dimensions that can shrink, least missed first; and those that can grow, best first."""
-    space, point = task.space, slopes.point
+    space, point = task.space, differences.point
     # Where only the number of places is limited, their price does not matter.
     by_places = math.isinf(task.objective.budget) and task.objective.goal.part_value is None
     price = np.maximum(space.width, 1e-6) if by_places else space.ranking_price
-    givers = np.argsort(-slopes.down[:, 0] / price, kind="stable")
-    takers = np.argsort(-slopes.up[:, 0] / price, kind="stable")
+    givers = np.argsort(-differences.down[:, 0] / price, kind="stable")
+    takers = np.argsort(-differences.up[:, 0] / price, kind="stable")
     return givers[(point > space.low)[givers]], takers[(point < space.high)[takers]]
 
 
@@ -83,35 +87,36 @@ def _exchanges(task: Task, point: Ints, strides: Ints, giver: int, taker: int) -
     return exchanges
 
 
-def _pairs(task: Task, slopes: Slopes, givers: Ints, takers: Ints) -> Ints:
+def _pairs(task: Task, differences: Differences, givers: Ints, takers: Ints) -> Ints:
     pairs = [
         exchange
         for giver, taker in product(givers[:_PAIRED_DIMENSIONS], takers[:_PAIRED_DIMENSIONS])
         if giver != taker
-        for exchange in _exchanges(task, slopes.point, slopes.strides, giver, taker)
+        for exchange in _exchanges(task, differences.point, differences.strides, giver, taker)
     ]
-    return np.array([slopes.point, *pairs])
+    return np.array([differences.point, *pairs])
 
 
-def _bundles(task: Task, slopes: Slopes, givers: Ints, takers: Ints) -> Ints:
+def _bundles(task: Task, differences: Differences, givers: Ints, takers: Ints) -> Ints:
     """Many moves at once, which long lines need: 2, 4, 8, … givers, and as many takers as fit."""
-    space, bundles = task.space, [slopes.point]
+    space, bundles = task.space, [differences.point]
     for count in (0, *(2**power for power in range(1, len(space).bit_length()))):
-        point = slopes.point.copy()
-        point[givers[:count]] -= slopes.strides[givers[:count]]
+        point = differences.point.copy()
+        point[givers[:count]] -= differences.strides[givers[:count]]
         point = space.snap(point)
         bundles.append(point.copy())
         others = takers[~np.isin(takers, givers[:count])]
         for taker in others[: 2 * count or None]:
             steps = min(
-                affordable_steps(task, point, taker), slopes.strides[taker] // space.step[taker]
+                affordable_steps(task, point, taker),
+                differences.strides[taker] // space.step[taker],
             )
             point[taker] += max(int(steps), 0) * space.step[taker]
         bundles.append(space.snap(point))
     return np.array(bundles)
 
 
-def _box(task: Task, slopes: Slopes, givers: Ints, takers: Ints) -> Ints:
+def _box(task: Task, differences: Differences, givers: Ints, takers: Ints) -> Ints:
     """Every small move in the few dimensions that matter most: unequal prices and limits can
     leave the best design several moves away."""
     size, most = len(task.space), max(_BOX_RADIUS)
@@ -120,6 +125,6 @@ def _box(task: Task, slopes: Slopes, givers: Ints, takers: Ints) -> Ints:
     )
     radius = _BOX_RADIUS.get(len(chosen), 0)
     offsets = np.indices((2 * radius + 1,) * len(chosen)).reshape(len(chosen), -1).T - radius
-    points = np.tile(slopes.point, (len(offsets), 1))
-    points[:, chosen] += offsets * slopes.strides[chosen]
+    points = np.tile(differences.point, (len(offsets), 1))
+    points[:, chosen] += offsets * differences.strides[chosen]
     return points

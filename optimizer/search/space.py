@@ -1,5 +1,5 @@
-"""What the search may choose. A point has one whole number for each free dimension: a buffer, a
-group of buffers that move together, or the population."""
+"""What the search may choose. A point has one whole number for each free dimension: a decision,
+or a group of decisions that move together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,9 +9,9 @@ import numpy as np
 
 from evaluators.arrays import Bools, Floats, Ints
 from evaluators.errors import BufoptError
-from evaluators.network import UNLIMITED, Design
-from evaluators.topology import jamming_cycle, room_for_pallets
-from optimizer.model import Choice, Model, limits
+from evaluators.plant.definition import Design
+from evaluators.plant.topology import deadlock_cycle, room_for_pallets
+from optimizer.model import Decision, Kind, Model, limits
 
 # Sums of prices are compared with this much slack, so that rounding never decides.
 COST_SLACK = 1 + 1e-12
@@ -21,7 +21,7 @@ COST_SLACK = 1 + 1e-12
 class Space:
     model: Model
     groups: tuple[tuple[int, ...], ...]
-    """The stations of each dimension; none for the population, which comes last."""
+    """The decisions of each dimension."""
     low: Ints
     high: Ints
     step: Ints
@@ -37,19 +37,21 @@ class Space:
 
     @property
     def has_population(self) -> bool:
-        return bool(self.groups) and not self.groups[-1]
+        return (
+            bool(self.groups) and self.model.decisions[self.groups[-1][0]].kind is Kind.POPULATION
+        )
 
     @property
     def has_open_queue(self) -> bool:
-        return not self.model.network.closed and bool(self.lowest.buffers.max() >= UNLIMITED)
+        return not self.model.plant.closed and self.model.plant.has_unlimited_buffer(self.lowest)
 
     @cached_property
-    def stations(self) -> Ints:
-        return np.array([station for group in self.groups for station in group], dtype=np.int64)
+    def decisions(self) -> Ints:
+        return np.array([decision for group in self.groups for decision in group], dtype=np.int64)
 
     @cached_property
     def lowest_cost(self) -> float:
-        return cost_of(self.model, self.lowest)
+        return self.model.cost(self.lowest)
 
     @cached_property
     def ranking_price(self) -> Floats:
@@ -58,14 +60,13 @@ class Space:
         return np.maximum(self.price, 1e-6 * paid.min() if len(paid) else 1.0)
 
     def design(self, point: Ints) -> Design:
-        buffers = self.lowest.buffers.copy()
-        buffers[self.stations] = np.repeat(point, self.width)
-        return Design(buffers, int(point[-1]) if self.has_population else self.lowest.population)
+        design = self.lowest.copy()
+        design[self.decisions] = np.repeat(point, np.maximum(self.width, 1))
+        return design
 
     def point(self, design: Design) -> Ints:
         """The allowed point nearest to a design, rounding down."""
-        sizes = [design.buffers[group[0]] if group else design.population for group in self.groups]
-        return self.snap(np.array(sizes, dtype=np.int64))
+        return self.snap(design[[group[0] for group in self.groups]])
 
     def snap(self, points: Ints) -> Ints:
         above = np.clip(points, self.low, self.high) - self.low
@@ -75,7 +76,7 @@ class Space:
         return np.asarray(self.lowest_cost + (points - self.low) @ self.price)
 
     def places(self, points: Ints) -> Ints:
-        return np.asarray(places_of(self.lowest) + (points - self.low) @ self.width)
+        return np.asarray(self.model.places(self.lowest) + (points - self.low) @ self.width)
 
     def within(self, points: Ints, budget: float) -> Bools:
         """Whether points keep their bounds, the budget and the limit on places."""
@@ -85,13 +86,13 @@ class Space:
 
     def is_candidate(self, point: Ints) -> bool:
         """False where the pallets do not fit, or could deadlock where that is forbidden."""
-        network = self.model.network
-        if not network.closed:
+        plant = self.model.plant
+        if not plant.closed:
             return True
         design = self.design(point)
-        if design.population > room_for_pallets(network, design):
+        if plant.population(design) > room_for_pallets(plant, design):
             return False
-        return not (self.forbids_deadlock and jamming_cycle(network, design))
+        return not (self.forbids_deadlock and deadlock_cycle(plant, design))
 
     def strides(self, point: Ints, coarseness: float) -> Ints:
         """A move in each dimension of about this share of its size, and at least one step."""
@@ -109,37 +110,32 @@ class Space:
         return replace(self, forbids_deadlock=True)
 
 
-def places_of(design: Design) -> int:
-    return int(design.buffers[design.buffers < UNLIMITED].sum())
-
-
-def cost_of(model: Model, design: Design) -> float:
-    finite = np.where(design.buffers < UNLIMITED, design.buffers, 0)
-    pallets = model.population_choice.price * design.population if model.population_choice else 0
-    prices = [choice.price if choice else 0.0 for choice in model.buffer_choices]
-    return float(finite @ np.array(prices) + pallets)
+def with_one_pallet(model: Model, design: Design) -> Design:
+    """A design that cannot deadlock, by which to judge whether a method fits the plant."""
+    fewest = design.copy()
+    fewest[[at for at, _ in model.decided(Kind.POPULATION)]] = 1
+    return fewest
 
 
 def space_of(model: Model, max_places: int | None, tied: Sequence[tuple[int, ...]] = ()) -> Space:
-    pallets = model.population_choice
-    most_pallets = (pallets.high or limits.POPULATION) if pallets else None
-    lowest = model.today.buffers.copy()
-    in_group = {station for group in tied for station in group}
-    singles = [(index,) for index in range(len(model.network)) if index not in in_group]
+    """`tied` are groups of stations whose buffers move together."""
+    plant, decisions = model.plant, model.decisions
+    pallets = [each.high or limits.POPULATION for _, each in model.decided(Kind.POPULATION)]
+    groups = [tuple(np.flatnonzero(np.isin(plant.buffer_stations, each)).tolist()) for each in tied]
+    in_group = {decision for group in groups for decision in group}
+    groups += [(at,) for at in range(len(decisions)) if at not in in_group]
 
-    dimensions: list[tuple[tuple[int, ...], Choice]] = []
-    for group in sorted([*tied, *singles]):
-        if choice := _shared_choice(model, group):
-            lowest[list(group)] = choice.low
-            high = limits.PLACES if choice.high is None else choice.high
-            if most_pallets:  # Places beyond the population stay empty, but may rule out deadlock.
-                useful = most_pallets + choice.step - model.network.machines[group[0]]
-                high = min(high, int(useful))
-            dimensions.append((group, replace(choice, high=high)))
-    if pallets:
-        dimensions.append(((), replace(pallets, high=most_pallets)))
+    dimensions: list[tuple[tuple[int, ...], Decision]] = []
+    for group in sorted(groups):
+        shared = _shared(model, group)
+        high = limits.PLACES if shared.high is None else shared.high
+        if pallets and shared.kind is Kind.BUFFER:
+            # Places beyond the population stay empty, but may rule out deadlock.
+            machines = plant.machines[plant.buffer_stations[group[0]]]
+            high = min(high, int(pallets[0] + shared.step - machines))
+        dimensions.append((group, replace(shared, high=high)))
 
-    free = [(group, each) for group, each in dimensions if (each.high or 0) >= each.low + each.step]
+    free = [(group, each) for group, each in dimensions if each.is_free]
     lows, highs, steps = (
         np.array([getattr(each, key) for _, each in free], dtype=np.int64)
         for key in ("low", "high", "step")
@@ -151,20 +147,20 @@ def space_of(model: Model, max_places: int | None, tied: Sequence[tuple[int, ...
         high=highs - (highs - lows) % steps,
         step=steps,
         price=np.array([each.price for _, each in free], dtype=float),
-        width=np.array([len(group) for group, _ in free], dtype=np.int64),
-        lowest=Design(lowest, pallets.low if pallets else 0),
+        width=np.array(
+            [len(group) * (each.kind is Kind.BUFFER) for group, each in free], dtype=np.int64
+        ),
+        lowest=np.array([each.low for each in decisions], dtype=np.int64),
         max_places=np.inf if max_places is None else max_places,
     )
 
 
-def _shared_choice(model: Model, group: tuple[int, ...]) -> Choice | None:
-    choices = [choice for index in group if (choice := model.buffer_choices[index])]
-    if not choices:
-        return None
-    if len({replace(choice, price=0) for choice in choices}) > 1:
-        names = ", ".join(model.network.stations[index].name for index in group)
+def _shared(model: Model, group: tuple[int, ...]) -> Decision:
+    members = [model.decisions[at] for at in group]
+    if len({(each.low, each.high, each.step) for each in members}) > 1:
+        names = ", ".join(each.target for each in members)
         raise BufoptError(
             f"this method moves the buffers of {names} together, so they need the same "
             "'min_buffer', 'max_buffer' and 'buffer_step'. Make them equal, or change --method."
         )
-    return replace(choices[0], price=sum(choice.price for choice in choices))
+    return replace(members[0], price=sum(each.price for each in members))

@@ -6,8 +6,8 @@ import numpy as np
 
 from evaluators import methods
 from evaluators.arrays import Floats, Ints
+from evaluators.plant.topology import deadlock_cycle
 from evaluators.result import Settings
-from evaluators.topology import jamming_cycle
 from optimizer.search.space import Space
 from optimizer.search.task import Task
 
@@ -23,17 +23,18 @@ def cheapest_candidate(space: Space) -> Ints | None:
         return None
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    network, lowest = space.model.network, space.lowest
-    capacities = network.capacities(lowest)
+    plant, lowest = space.model.plant, space.lowest
+    capacities = plant.capacities(lowest)
 
     def room_in(stations: tuple[int, ...], needed: int) -> LinearConstraint:
+        inside = set(np.flatnonzero(np.isin(plant.buffer_stations, stations)).tolist())
         places: Floats = space.step * np.array(
-            [len({*group} & {*stations}) for group in space.groups]
+            [sum(at in inside for at in group) for group in space.groups]
         )
         return LinearConstraint(places[None], lb=max(needed - capacities[list(stations)].sum(), 0))
 
     constraints = [
-        room_in(tuple(range(len(network))), lowest.population + network.before_service),
+        room_in(tuple(range(len(plant))), plant.population(lowest) + plant.before_service),
         LinearConstraint(
             (space.width * space.step)[None], ub=space.max_places - space.places(space.low)
         ),
@@ -49,10 +50,10 @@ def cheapest_candidate(space: Space) -> Ints | None:
         if solution.x is None:
             return None
         point: Ints = space.low + np.rint(solution.x).astype(np.int64) * space.step
-        cycle = jamming_cycle(network, space.design(point))
+        cycle = deadlock_cycle(plant, space.design(point))
         if space.is_candidate(point) or cycle is None:
             return point
-        constraints.append(room_in(cycle, lowest.population + 1))
+        constraints.append(room_in(cycle, plant.population(lowest) + 1))
 
 
 def with_steady_state(task: Task, point: Ints) -> Ints | None:
@@ -82,12 +83,12 @@ def with_likely_population(space: Space, point: Ints, budget: float) -> Ints:
     """Let `closed` say how many free pallets suit these buffers. It is quick, and good at that."""
     if not space.has_population or space.price[-1] > 0:
         return point
-    network, best, best_throughput = space.model.network, point, 0.0
+    plant, best, best_throughput = space.model.plant, point, 0.0
     while space.within(point, budget) and space.is_candidate(point):
         design = space.design(point)
-        if methods.objection("closed", network, design):
+        if methods.objection("closed", plant, design):
             break
-        throughput = methods.evaluate(network, design, "closed", Settings(detail=False)).throughput
+        throughput = methods.evaluate(plant, design, "closed", Settings(detail=False)).throughput
         if throughput < best_throughput * (1 + 1e-3):
             break
         best, best_throughput, point = point, throughput, point.copy()

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from evaluators.arrays import Bools, Ints
+from optimizer.search.differences import probe
 from optimizer.search.estimator import Measures, standard_error
 from optimizer.search.local import Improved, improve, probe_level
 from optimizer.search.objective import NEGLIGIBLE
-from optimizer.search.slopes import probe
 from optimizer.search.task import Points, Task
 
 # In standard errors: what settles the question early, and what the longest run must show. That is
@@ -79,8 +79,10 @@ def ladder_from(task: Task, point: Ints, direction: int) -> list[Ints]:
     space, level = task.space, probe_level(task, point)
     if not len(space):
         return []
-    slopes = probe(task, point, space.strides(point, _LADDER_COARSENESS), level)
-    worth = np.maximum(direction * (slopes.up if direction > 0 else slopes.down)[:, 0], 1e-300)
+    differences = probe(task, point, space.strides(point, _LADDER_COARSENESS), level)
+    worth = np.maximum(
+        direction * (differences.up if direction > 0 else differences.down)[:, 0], 1e-300
+    )
     worth /= space.ranking_price
     # A buffer's gain falls with about the square of its size.
     size = point + 3.0 * space.step

@@ -12,7 +12,7 @@ from evaluators.result import DEFAULT_SEED
 from optimizer.model import Model, ModelError, load_model, parse_goal, read_document
 from optimizer.model.faults import Faults, listed, shown, suggestion
 from optimizer.model.goals import AIMS
-from optimizer.request import SEARCHES
+from optimizer.pipeline.request import SEARCHES
 from optimizer.study.settings import Value, plain_value, value_text
 
 MOST_SCENARIOS = 10_000

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from optimizer.files import write_file
 from optimizer.report import REPORT_NAME
+from optimizer.runs.files import write_file
 from optimizer.study.folder import StudyFolder
 from optimizer.study.report import report_html
 from optimizer.study.summary import summary_csv

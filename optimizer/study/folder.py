@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evaluators.errors import BufoptError
-from optimizer import files
-from optimizer.run import FORMAT
-from optimizer.storage import read_stored
+from optimizer.runs import files
+from optimizer.runs.result import FORMAT
+from optimizer.runs.storage import read_stored
 from optimizer.study.scenarios import Plan, Scenario
 from optimizer.study.task import Outcome
 

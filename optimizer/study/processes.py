@@ -100,7 +100,7 @@ class _Worker:
             self._tasks.write(pickle.dumps(task))
             self._tasks.flush()
             while isinstance(reply := pickle.load(self._replies), str):
-                logging.getLogger("evaluators.compiled").info(reply)
+                logging.getLogger("evaluators.jit.cache").info(reply)
         except (EOFError, OSError, pickle.UnpicklingError):
             return None
         return cast(Outcome, reply)

@@ -13,7 +13,7 @@ from evaluators import methods
 from evaluators.errors import BufoptError
 from optimizer.model import Model, ModelError, build_model, vary
 from optimizer.model.faults import listed
-from optimizer.search.space import space_of
+from optimizer.search.space import space_of, with_one_pallet
 from optimizer.study.definition import Options, Study
 from optimizer.study.settings import Settings, as_change, is_scale, scenario_text, value_text
 
@@ -75,8 +75,7 @@ def _combinations(study: Study) -> Iterator[tuple[str, Settings]]:
 def _check_method(model: Model, method: str) -> None:
     if method not in methods.ALIASES:
         # What does not fit the smallest design fits none.
-        lowest = space_of(model, None).lowest
-        methods.pick(method, model.network, lowest._replace(population=min(lowest.population, 1)))
+        methods.pick(method, model.plant, with_one_pallet(model, space_of(model, None).lowest))
 
 
 def _digest(text: str, length: int) -> str:

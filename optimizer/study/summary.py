@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from optimizer.report.spreadsheets import Cell, csv_text
-from optimizer.run import FORMAT
+from optimizer.runs.result import FORMAT
 from optimizer.study.folder import Result, StudyFolder
 from optimizer.study.settings import Value, as_number, is_scale, value_text
 

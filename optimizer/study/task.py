@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 from evaluators.errors import BufoptError
 from optimizer.errors import InfeasibleError
 from optimizer.model import build_model, dump_model
-from optimizer.request import Request
+from optimizer.pipeline.request import Request
 from optimizer.study.definition import Options
 
 
@@ -24,7 +24,8 @@ class Outcome(NamedTuple):
 
 
 def solve_task(task: Task) -> Outcome:
-    from optimizer import optimization, storage
+    from optimizer.pipeline import optimization
+    from optimizer.runs import storage
     from optimizer.search.clock import Clock
 
     try:

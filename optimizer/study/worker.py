@@ -24,10 +24,10 @@ def main() -> None:
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
 
-    from evaluators import compiled
+    from evaluators.jit import decorators
 
-    compiled.log.addHandler(_Forwarder(send))
-    compiled.log.setLevel(logging.INFO)
+    decorators.log.addHandler(_Forwarder(send))
+    decorators.log.setLevel(logging.INFO)
     send(None)
     while True:
         try:

@@ -13,7 +13,7 @@ from tests.cases import CONFIGS, model_of, reference_cases
 
 
 def solve(model, method="closed", **settings):
-    return evaluate(model.network, model.today, method, Settings(**settings))
+    return evaluate(model.plant, model.today, method, Settings(**settings))
 
 
 def example(name):

@@ -8,20 +8,20 @@ import sys
 import numba
 import pytest
 
-from evaluators import references
 from evaluators.decomposition import flow_line, open_network
+from evaluators.jit import references
 from tests.cases import ROOT, model_of
 
 CALLER = """
 from evaluators.callee import answer
-from evaluators.compiled import kernel
+from evaluators.jit.decorators import kernel
 
 @kernel
 def call():
     return answer()
 """
 CALLEE = """
-from evaluators.compiled import subkernel
+from evaluators.jit.decorators import subkernel
 
 @subkernel
 def answer():
@@ -34,8 +34,8 @@ RUN = "from evaluators.caller import call; print(call(), sum(call.stats.cache_hi
 def package(tmp_path):
     folder = tmp_path / "evaluators"
     folder.mkdir()
-    for name in ("__init__.py", "compiled.py", "linking.py"):
-        shutil.copy(ROOT / "evaluators" / name, folder)
+    shutil.copy(ROOT / "evaluators" / "__init__.py", folder)
+    shutil.copytree(ROOT / "evaluators" / "jit", folder / "jit")
     (folder / "caller.py").write_text(CALLER)
     (folder / "callee.py").write_text(CALLEE.format(1))
     return folder
@@ -64,7 +64,7 @@ def test_kernels_run_with_no_writable_cache_folder(package):
 
 def test_references_to_tuples_with_other_fields_get_other_symbols():
     """Else one method's cached solver would be called with another's parameters."""
-    network = model_of({"rate": 1}, {"rate": 1}).network
-    systems = [method.cell_system(network) for method in (flow_line, open_network)]
+    plant = model_of({"rate": 1}, {"rate": 1}).plant
+    systems = [method.block_system(plant) for method in (flow_line, open_network)]
     first, second = (references._Reference(numba.typeof(each)).mangling_args for each in systems)
     assert first != second

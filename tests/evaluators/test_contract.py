@@ -34,21 +34,21 @@ MODELS = {
 
 
 def run(method, model):
-    return methods.evaluate(model.network, model.today, method, Settings(precision=0.01))
+    return methods.evaluate(model.plant, model.today, method, Settings(precision=0.01))
 
 
 def check_contract(model, result):
     json.dumps(result.to_dict(), allow_nan=False)
     simulated = result.method == "simulation"
     close = {"rel": 0.03} if simulated else {"rel": 1e-6}
-    network, flows = model.network, np.array([each.throughput for each in result.stations])
-    inflows = np.zeros(len(network))
-    for station, flow in zip(network.stations, flows, strict=True):
+    plant, flows = model.plant, np.array([each.throughput for each in result.stations])
+    inflows = np.zeros(len(plant))
+    for station, flow in zip(plant.stations, flows, strict=True):
         for route in station.routes:
             inflows[route.station] += flow * route.share
         assert 0 < flow <= station.top_rate * (1 + close["rel"])
     for station, found, inflow, source in zip(
-        network.stations, result.stations, inflows, network.is_source, strict=True
+        plant.stations, result.stations, inflows, plant.is_source, strict=True
     ):
         if station.arrival_rates:
             admitted = found.throughput - inflow
@@ -64,13 +64,11 @@ def check_contract(model, result):
             assert sum(found.occupancy) == pytest.approx(1, abs=1e-7)
             mean = np.dot(found.occupancy, range(len(found.occupancy)))
             assert mean == pytest.approx(found.mean_parts, rel=1e-6, abs=1e-9)
-    good = flows[0] if network.closed else flows @ network.column("exit_share")
+    good = flows[0] if plant.closed else flows @ plant.column("exit_share")
     assert result.throughput == pytest.approx(good, **close)
     assert result.wip == pytest.approx(sum(each.mean_parts for each in result.stations), rel=1e-3)
-    if len(network.entries) <= 1:
-        spare = min(
-            each.top_rate / flow for each, flow in zip(network.stations, flows, strict=True)
-        )
+    if len(plant.entries) <= 1:
+        spare = min(each.top_rate / flow for each, flow in zip(plant.stations, flows, strict=True))
         assert result.throughput <= good * spare * (1 + close["rel"])
 
 

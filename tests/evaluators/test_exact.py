@@ -46,4 +46,4 @@ def test_the_estimate_of_the_size_is_near():
         if "exact" in case["expect"]:
             model = load_model(case["model"])
             states = evaluate(model, method="exact").extras["states"]
-            assert states <= exact.estimated_states(model.network, model.today) + 0.5 < 5 * states
+            assert states <= exact.estimated_states(model.plant, model.today) + 0.5 < 5 * states

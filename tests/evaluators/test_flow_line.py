@@ -6,13 +6,13 @@ import pytest
 
 from benchmarks.flow_line_accuracy import KINDS, WIDER_KINDS, random_line
 from evaluators import methods
-from evaluators.bounds import ceiling
-from evaluators.decomposition import fixed_point, flow_line
+from evaluators.decomposition import flow_line
 from evaluators.decomposition.flow_line.roots import root_in_gap
 from evaluators.decomposition.flow_line.two_machines import empty_pair, mean_distance, solve_pair
-from evaluators.decomposition.workspace import workspace
+from evaluators.decomposition.solver import fixed_point
+from evaluators.decomposition.solver.workspace import workspace
 from evaluators.errors import DesignError, MethodError
-from evaluators.network import Design
+from evaluators.plant.bounds import ceiling
 from evaluators.result import Settings
 from optimizer.model import load_model
 from tests.cases import CONFIGS, model_of, reference_cases
@@ -22,8 +22,8 @@ FAILING = {"cycle_time": 1, "mtbf": 100, "mttr": 10}
 
 
 def run(model, method="flow-line", buffers=None):
-    design = model.today if buffers is None else Design.of(buffers)
-    return methods.evaluate(model.network, design, method, Settings(precision=0.005, detail=False))
+    design = model.today if buffers is None else np.array(buffers)[model.plant.buffer_stations]
+    return methods.evaluate(model.plant, design, method, Settings(precision=0.005, detail=False))
 
 
 def line_of(rows, buffer):
@@ -142,13 +142,13 @@ def test_lost_arrivals_are_close_to_the_finite_exponential_queue(load, buffer):
 @pytest.mark.parametrize("kind", ALL_KINDS)
 def test_throughput_rises_with_every_buffer_towards_the_ceiling(kind):
     model = drawn(kind, 1, stations=(6, 6))
-    limit, today = ceiling(model.network).throughput, model.today.buffers
-    for step in np.eye(6, dtype=int)[~model.network.is_source]:
+    limit, today = ceiling(model.plant).throughput, model.plant.station_places(model.today)
+    for step in np.eye(6, dtype=int)[~model.plant.is_source]:
         others = today * (1 - step)
         curve = [run(model, buffers=others + size * step).throughput for size in (0, 1, 2, 9, 400)]
         assert all(less <= more * (1 + 1e-8) for less, more in pairwise(curve))
         assert curve[-1] <= limit
-    vast = 10**7 * ~model.network.is_source
+    vast = 10**7 * ~model.plant.is_source
     assert limit * (1 - 1e-3) < run(model, buffers=vast).throughput <= limit
 
 
@@ -182,8 +182,8 @@ def test_hard_lines_converge_to_the_same_throughput_in_both_directions(rows, buf
 @pytest.mark.parametrize("stations", [300, 1_000])
 def test_long_lines_converge_to_one_flow(kind, stations):
     model = drawn(kind, 2, stations=(stations, stations))
-    system = flow_line.cell_system(model.network)
-    work = fixed_point.solution("flow-line", model.network, model.today, system)
+    system = flow_line.block_system(model.plant)
+    work = fixed_point.solution("flow-line", model.plant, model.today, system)
     assert np.ptp(work.flows[1:]) < 1e-6
 
 
@@ -198,7 +198,10 @@ def test_throughput_does_not_jump_as_a_repair_time_moves_across_the_shared_durat
 
 def test_adjoint_gains_match_full_solves():
     model = drawn("mixed cv", 3, stations=(8, 8))
-    buffers, system = model.today.buffers + 20, flow_line.cell_system(model.network)
+    buffers, system = (
+        model.plant.station_places(model.today) + 20,
+        flow_line.block_system(model.plant),
+    )
     work, gains = workspace(system), np.zeros((1, 8))
     before = fixed_point.solve(system, buffers, work)
     fixed_point.marginal_gains(system, buffers, work, np.ones((1, 8), dtype=np.int64), gains)
@@ -245,4 +248,4 @@ def test_a_line_on_which_the_boldest_steps_fail_still_converges(stations):
     options = WIDER_KINDS["equal stations"] | {"stations": (stations, stations)}
     model = load_model(random_line(np.random.default_rng([2026, 8]), **options))
     flows = [station.throughput for station in run(model).stations]
-    assert 0 < min(flows) <= max(flows) < ceiling(model.network).throughput
+    assert 0 < min(flows) <= max(flows) < ceiling(model.plant).throughput

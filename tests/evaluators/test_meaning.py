@@ -45,7 +45,7 @@ def test_parts_that_finish_at_the_same_instant(next_of_second):
 @pytest.mark.parametrize("method", ["exact", "simulation"])
 def test_cycles_are_counted_and_reported(method):
     result = evaluate(model_of(ONE, ONE, population=2), method=method)
-    assert result.jam_rate == pytest.approx(2 / 3, rel=0.005)
+    assert result.deadlock_rate == pytest.approx(2 / 3, rel=0.005)
     assert any("deadlock" in warning and "S1 → S2 → S1" in warning for warning in result.warnings)
 
 

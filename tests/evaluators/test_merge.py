@@ -13,7 +13,7 @@ every_merge_method = pytest.mark.parametrize("method", ["merge", "merge-mg1", "m
 
 
 def solve(model, method="merge"):
-    return evaluate(model.network, model.today, method, Settings())
+    return evaluate(model.plant, model.today, method, Settings())
 
 
 def merge_of(feeders, merge, **top_level):

@@ -13,7 +13,7 @@ NEVER_FULL = {"name": "Merge", "rate": 1000, "buffer": 50}
 
 
 def solve(model, method="merge-mg1"):
-    return evaluate(model.network, model.today, method, Settings())
+    return evaluate(model.plant, model.today, method, Settings())
 
 
 def feeder_alone(**feeder):

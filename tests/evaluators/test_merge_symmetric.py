@@ -18,7 +18,7 @@ LAWS = [
 
 
 def solve(model, method="merge-symmetric"):
-    return evaluate(model.network, model.today, method, Settings())
+    return evaluate(model.plant, model.today, method, Settings())
 
 
 def merge_of(feeders, **merge):
@@ -61,8 +61,8 @@ def test_the_example_file_is_close_to_simulation():
 
 def test_ties_the_buffers_of_the_feeders():
     model = model_of(FEEDER, {"name": "Merge", "rate": 3, "next": "exit"}, FEEDER)
-    assert tied_buffers(model.network) == ((0, 2),)
-    assert tied_buffers(merge_of([{"rate": 1, "next": "Merge"}] * 2, rate=3).network) == ()
+    assert tied_buffers(model.plant) == ((0, 2),)
+    assert tied_buffers(merge_of([{"rate": 1, "next": "Merge"}] * 2, rate=3).plant) == ()
 
 
 @pytest.mark.parametrize(

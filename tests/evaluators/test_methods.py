@@ -40,4 +40,4 @@ def test_a_misspelled_method_gets_a_suggestion():
 @pytest.mark.parametrize("method", ["tandem", "merge", "merge-mg1", "merge-symmetric"])
 def test_each_paper_has_an_example_that_it_fits(method):
     model = load_model(CONFIGS / f"{method.replace('tandem', 'tandem-line')}.yaml")
-    assert method in methods.fitting(model.network, model.today)
+    assert method in methods.fitting(model.plant, model.today)

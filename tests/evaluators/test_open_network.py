@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from evaluators.decomposition import fixed_point, open_network
-from evaluators.decomposition.workspace import workspace
+from evaluators.decomposition import open_network
+from evaluators.decomposition.solver import fixed_point
+from evaluators.decomposition.solver.workspace import workspace
 from evaluators.errors import NotConvergedError
+from evaluators.plant.topology import flow_order
 from evaluators.result import Settings
-from evaluators.topology import flow_order
 from optimizer import evaluate, load_model
 from tests.cases import model_of
 from tests.strategies import lines, merges, networks, seeded
@@ -16,9 +17,9 @@ from tests.strategies import lines, merges, networks, seeded
 @given(lines(scrap=True) | merges() | networks())
 def test_both_algorithms_agree_without_loops(document):
     model = load_model(document)
-    assume(flow_order(model.network) is not None)
+    assume(flow_order(model.plant) is not None)
     first, second = (
-        open_network.evaluate(model.network, model.today, Settings(), algorithm)
+        open_network.evaluate(model.plant, model.today, Settings(), algorithm)
         for algorithm in (1, 2)
     )
     assert first.throughput == pytest.approx(second.throughput, rel=1e-8)
@@ -44,8 +45,8 @@ def test_unlimited_buffers_give_jacksons_network():
 
 def test_adjoint_gains_match_full_solves_for_small_changes():
     model = model_of({"rate": 1}, *({"rate": rate, "buffer": 200} for rate in (1.001, 0.999, 1, 1)))
-    system = open_network.cell_system(model.network)
-    work, buffers = workspace(system), model.today.buffers
+    system = open_network.block_system(model.plant)
+    work, buffers = workspace(system), model.plant.station_places(model.today)
     before, gains = fixed_point.solve(system, buffers, work), np.zeros((1, 5))
     fixed_point.marginal_gains(system, buffers, work, np.array([[0, 1, 1, 1, 1]]), gains)
     solved = [

@@ -11,7 +11,7 @@ from tests.cases import reference_values
 @pytest.mark.parametrize(("method", "document", "expected"), reference_values())
 def test_method_meets_its_reference(method, document, expected):
     model, within = load_model(document), expected["within"]
-    result = methods.evaluate(model.network, model.today, method, Settings())
+    result = methods.evaluate(model.plant, model.today, method, Settings())
     assert result.throughput == pytest.approx(expected["throughput"], abs=within)
     if "mean_parts" in expected:
         found = [station.mean_parts for station in result.stations]

@@ -12,7 +12,7 @@ either_blocking = pytest.mark.parametrize("blocking", ["after-service", "before-
 
 
 def solve(model, method="tandem", **settings):
-    return evaluate(model.network, model.today, method, Settings(**settings))
+    return evaluate(model.plant, model.today, method, Settings(**settings))
 
 
 def example(number):

@@ -173,7 +173,12 @@ def test_a_search_on_simulation_is_repeatable_and_validated_on_other_numbers():
 def test_each_paper_can_be_the_evaluator(method):
     example = {"tandem": "tandem-line", "closed": "pallet-loop"}.get(method, method)
     model = load_model(CONFIGS / f"{example}.yaml")
-    run = optimize(model, budget=model.today.buffers.sum(), method=method, search="marginal")
+    run = optimize(
+        model,
+        budget=model.plant.station_places(model.today).sum(),
+        method=method,
+        search="marginal",
+    )
     assert run.method == method
     assert run.recommended.validation.throughput >= run.baseline.validation.throughput * 0.997
     if method == "merge-symmetric":

@@ -5,8 +5,9 @@ import pytest
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from evaluators.errors import BufoptError
-from optimizer import files, load_model, optimize
-from optimizer.storage import JOURNAL_NAME
+from optimizer import load_model, optimize
+from optimizer.runs import files
+from optimizer.runs.storage import JOURNAL_NAME
 from tests.cases import model_of
 
 MODEL = model_of({"rate": 1}, {"rate": 1.2}, {"rate": 0.9}, {"rate": 1})

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.bounds import visits
-from evaluators.compiled import hot_subkernel, kernel
 from evaluators.decomposition.closed.product_form import ProductForm, product_form
 from evaluators.decomposition.closed.states import unblocked_states
-from evaluators.network import Design, Network
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.flows import visits
 
 # Work is counted in stations and pallets visited.
 _MOST_WORK_TO_ENUMERATE = 10_000_000
@@ -41,9 +41,9 @@ class _Overflow(NamedTuple):
     """The state in hand."""
 
 
-def normalized_occupancy(network: Network, design: Design, rng: np.random.Generator) -> Occupancy:
-    stations, population = len(network), design.population
-    form, overflow = product_form(network, population), _overflow(network, design)
+def normalized_occupancy(plant: Plant, design: Design, rng: np.random.Generator) -> Occupancy:
+    stations, population = len(plant), plant.population(design)
+    form, overflow = product_form(plant, population), _overflow(plant, design)
     tally = np.zeros((stations, population + 2))
     samples = 0
     if unblocked_states(stations, population) * stations <= _MOST_WORK_TO_ENUMERATE:
@@ -57,23 +57,23 @@ def normalized_occupancy(network: Network, design: Design, rng: np.random.Genera
     return Occupancy(tally[:, :-1] / tally[0].sum(), samples)
 
 
-def _overflow(network: Network, design: Design) -> _Overflow:
-    per_cycle = visits(network)[0]
+def _overflow(plant: Plant, design: Design) -> _Overflow:
+    per_cycle = visits(plant)[0]
     shares: list[float] = []
-    for station, feeders in enumerate(network.feeders):
-        flows = [per_cycle[at] * dict(network.stations[at].routes)[station] for at in feeders]
+    for station, feeders in enumerate(plant.feeders):
+        flows = [per_cycle[at] * dict(plant.stations[at].routes)[station] for at in feeders]
         total = sum(flows)
         shares += [flow / total for flow in flows]  # (3)
     order = [0]
     for station in order:
-        order += [feeder for feeder in network.feeders[station] if feeder not in order]
+        order += [feeder for feeder in plant.feeders[station] if feeder not in order]
     return _Overflow(
-        capacity=network.capacities(design).astype(float),
+        capacity=plant.capacities(design).astype(float),
         upstream_order=np.array(order, dtype=np.int64),
-        first_feeder=np.cumsum([0, *map(len, network.feeders)], dtype=np.int64),
-        feeder=np.array([at for feeders in network.feeders for at in feeders], dtype=np.int64),
+        first_feeder=np.cumsum([0, *map(len, plant.feeders)], dtype=np.int64),
+        feeder=np.array([at for feeders in plant.feeders for at in feeders], dtype=np.int64),
         share=np.array(shares, dtype=float),
-        parts=np.zeros(len(network)),
+        parts=np.zeros(len(plant)),
     )
 
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.bounds import visits
-from evaluators.compiled import hot_subkernel, kernel
-from evaluators.network import Network
+from evaluators.jit.decorators import hot_subkernel, kernel
+from evaluators.plant.definition import Plant
+from evaluators.plant.flows import visits
 
 _LOG_OF_ZERO = -1e300
 
@@ -27,28 +27,28 @@ class ProductForm(NamedTuple):
     """G for this station and all before it."""
 
 
-def product_form(network: Network, population: int) -> ProductForm:
+def product_form(plant: Plant, population: int) -> ProductForm:
     """Tables that reach at least this population, so that a search seldom needs new ones."""
-    return _product_form(network, 1 << population.bit_length())
+    return _product_form(plant, 1 << population.bit_length())
 
 
-def throughput(network: Network, population: int) -> float:
+def throughput(plant: Plant, population: int) -> float:
     """G(K − 1) / G(K), at the first station."""
-    log_constant = product_form(network, population).log_constant[-1]
+    log_constant = product_form(plant, population).log_constant[-1]
     share_of_ceiling = math.exp(min(log_constant[population - 1] - log_constant[population], 0.0))
-    return share_of_ceiling / float((_demands(network) / network.machines).max())
+    return share_of_ceiling / float((_demands(plant) / plant.machines).max())
 
 
 @lru_cache(maxsize=16)
-def _demands(network: Network) -> Floats:
-    return np.asarray(visits(network)[0] * network.column("cycle_time"))
+def _demands(plant: Plant) -> Floats:
+    return np.asarray(visits(plant)[0] * plant.column("cycle_time"))
 
 
 @lru_cache(maxsize=4)
-def _product_form(network: Network, columns: int) -> ProductForm:
-    demands = _demands(network)
-    form = ProductForm(*np.zeros((2, len(network), columns)))
-    _convolve(demands / (demands / network.machines).max(), network.machines, form)
+def _product_form(plant: Plant, columns: int) -> ProductForm:
+    demands = _demands(plant)
+    form = ProductForm(*np.zeros((2, len(plant), columns)))
+    _convolve(demands / (demands / plant.machines).max(), plant.machines, form)
     return form
 
 

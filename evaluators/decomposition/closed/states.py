@@ -5,18 +5,16 @@ from bisect import bisect_left
 from itertools import accumulate
 from operator import sub
 
-from evaluators.network import Design, Network
+from evaluators.plant.definition import Design, Plant
 
 
-def equivalent_population(network: Network, design: Design) -> int:
+def equivalent_population(plant: Plant, design: Design) -> int:
     """K̂ of (16): the population whose count of states is nearest; of two as near, the larger."""
-    population, stations = design.population, len(network)
-    machines = network.machines.tolist()
+    population, stations = plant.population(design), len(plant)
+    machines = plant.machines.tolist()
     most_parts = [
         capacity + sum(machines[feeder] for feeder in feeders)
-        for capacity, feeders in zip(
-            network.capacities(design).tolist(), network.feeders, strict=True
-        )
+        for capacity, feeders in zip(plant.capacities(design).tolist(), plant.feeders, strict=True)
     ]
     if stations == 1 or min(most_parts) >= population:
         return population

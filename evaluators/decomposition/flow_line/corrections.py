@@ -9,9 +9,9 @@ import math
 from typing import NamedTuple
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
 from evaluators.decomposition.flow_line.stoppages import SHORTEST
 from evaluators.decomposition.flow_line.two_machines import STEADY, Pair
+from evaluators.jit.decorators import hot_subkernel
 
 _OVERSHOOT = 2 * 0.5826
 """A normal random walk passes each barrier by −ζ(½)/√(2π) of its step's standard deviation."""

@@ -12,9 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.bounds import ceiling, visits
-from evaluators.compiled import hot_subkernel
-from evaluators.decomposition.cells import Cell, CellSystem, connect, solves_cells_of
 from evaluators.decomposition.flow_line.corrections import Calibration, Neighbours, correct
 from evaluators.decomposition.flow_line.stoppages import Delay, delays, on_shared_durations
 from evaluators.decomposition.flow_line.two_machines import (
@@ -24,8 +21,19 @@ from evaluators.decomposition.flow_line.two_machines import (
     mean_distance,
     solve_pair,
 )
-from evaluators.network import Network, Station
-from evaluators.topology import line_order
+from evaluators.decomposition.solver.building_blocks import (
+    BlockSystem,
+    BuildingBlock,
+    connect,
+    solves_blocks_of,
+)
+from evaluators.jit.decorators import hot_subkernel
+from evaluators.plant.bounds import ceiling
+from evaluators.plant.definition import Plant
+from evaluators.plant.flows import visits
+from evaluators.plant.stations import Machine, Station
+from evaluators.plant.times import Time
+from evaluators.plant.topology import line_order
 
 # The columns of `Line.facts`.
 _REACHED, _PASSING, _UP_MACHINES, _MACHINES, _UP_JITTER, _JITTER = range(6)
@@ -47,44 +55,44 @@ class Line(NamedTuple):
     pair: Pair
 
 
-def cell_system(network: Network) -> CellSystem:
-    system = _cell_system(network)
+def block_system(plant: Plant) -> BlockSystem:
+    system = _cell_system(plant)
     # Each caller gets its own scratch arrays, so that threads can share a network.
     line = system.parameters._replace(pair=empty_pair(system.parameters.pair.durations))
     return system._replace(parameters=line)
 
 
-def pace(network: Network) -> float:
+def pace(plant: Plant) -> float:
     """The time between parts that enter the line, at its ceiling."""
-    longest = float((visits(network)[0] / network.column("top_rate")).max())
-    offered = network.stations[network.entries[0]].arrival_rates or (math.inf,)
+    longest = float((visits(plant)[0] / plant.column("top_rate")).max())
+    offered = plant.stations[plant.entries[0]].arrival_rates or (math.inf,)
     return max(longest, 1 / offered[0])
 
 
-def measured_cell(network: Network) -> int:
+def measured_cell(plant: Plant) -> int:
     """A cell beside the bottleneck gives the throughput: its flow cannot exceed the ceiling."""
-    first_buffer = int(network.is_source.any())
-    return min(max(_bottleneck_cell(network), first_buffer), len(network) - 1)
+    first_buffer = int(plant.is_source.any())
+    return min(max(_bottleneck_cell(plant), first_buffer), len(plant) - 1)
 
 
-def _bottleneck_cell(network: Network) -> int:
+def _bottleneck_cell(plant: Plant) -> int:
     """−1 where the arrivals set the ceiling."""
-    limit = ceiling(network)
-    return -1 if limit.by_arrivals else _order(network).index(limit.station)
+    limit = ceiling(plant)
+    return -1 if limit.by_arrivals else _order(plant).index(limit.station)
 
 
-def _order(network: Network) -> tuple[int, ...]:
-    order = line_order(network)
+def _order(plant: Plant) -> tuple[int, ...]:
+    order = line_order(plant)
     assert order is not None
     return order
 
 
 @lru_cache(maxsize=16)
-def _cell_system(network: Network) -> CellSystem:
-    order = _order(network)
-    line = _line(network, order)
+def _cell_system(plant: Plant) -> BlockSystem:
+    order = _order(plant)
+    line = _line(plant, order)
     kinds, last = len(line.pair.durations), len(order) - 1
-    bottleneck, measured = _bottleneck_cell(network), measured_cell(network)
+    bottleneck, measured = _bottleneck_cell(plant), measured_cell(plant)
 
     # A cold start is the line with unlimited buffers: blocked up to the bottleneck, then starved.
     first_outputs = np.zeros((len(order), 2, kinds))
@@ -94,19 +102,21 @@ def _cell_system(network: Network) -> CellSystem:
     for at, outputs in enumerate(first_outputs.clip(0).reshape(len(order), -1).tolist()):
         reads = [(at - 1, kinds + kind) for kind in range(kinds) if at > 0]
         reads += [(at + 1, kind) for kind in range(kinds) if at < last]
-        exit_weight = ceiling(network).throughput if at == measured else 0.0
-        cells.append(Cell(order[at], outputs, reads, exit_weight))
+        exit_weight = ceiling(plant).throughput if at == measured else 0.0
+        cells.append(BuildingBlock(order[at], outputs, reads, exit_weight))
     forward = list(range(len(order)))
     return connect(line, cells, forward + forward[-2::-1])
 
 
-def _line(network: Network, order: tuple[int, ...]) -> Line:
-    stations = [network.stations[index] for index in order]
-    reached = np.maximum(visits(network)[0, list(order)], 1e-30).tolist()
+def _line(plant: Plant, order: tuple[int, ...]) -> Line:
+    stations = [plant.stations[index] for index in order]
+    reached = np.maximum(visits(plant)[0, list(order)], 1e-30).tolist()
     passing = [station.routes[0].share for station in stations[:-1]]
-    unit, offered = pace(network), stations[0].arrival_rates
+    unit, offered = pace(plant), stations[0].arrival_rates
 
-    feeding: list[list[Delay]] = [delays(Station("", 1 / offered[0]), 1.0, unit) if offered else []]
+    feeding: list[list[Delay]] = [
+        delays(Station("", Machine((Time(1 / offered[0]),))), 1.0, unit) if offered else []
+    ]
     feeding += [delays(stations[at], reached[at], unit, share) for at, share in enumerate(passing)]
     served = [delays(station, reached[at], unit) for at, station in enumerate(stations)]
     durations, times, jitters = on_shared_durations(feeding + served)
@@ -119,7 +129,7 @@ def _line(network: Network, order: tuple[int, ...]) -> Line:
     )
 
 
-@solves_cells_of(Line)
+@solves_blocks_of(Line)
 def _solve_cell(
     line: Line, cell: int, places: int, inputs: Floats, outputs: Floats
 ) -> tuple[float, float]:

@@ -7,7 +7,7 @@ and beyond the outer ones, so each of those gaps holds one root.
 import math
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
+from evaluators.jit.decorators import hot_subkernel
 
 _MOST_STEPS = 30
 _LAST_STEP = 1e-4

@@ -12,7 +12,8 @@ import numpy as np
 
 from evaluators.arrays import Floats
 from evaluators.decomposition.flow_line.two_machines import STEADY
-from evaluators.network import Distribution, Station
+from evaluators.plant.stations import Station
+from evaluators.plant.times import Distribution
 
 SHORTEST = 2 / 3
 """The duration of the stoppages that stand for an exponential cycle time of one pace."""

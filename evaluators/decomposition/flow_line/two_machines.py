@@ -20,8 +20,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
 from evaluators.decomposition.flow_line.roots import root_in_gap
+from evaluators.jit.decorators import hot_subkernel
 
 STEADY = 0
 

@@ -5,7 +5,7 @@ down, in Grassmann, Taksar and Heyman's way, which never subtracts and so suits 
 """
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel
+from evaluators.jit.decorators import hot_subkernel
 
 _RESCALE_ABOVE = 1e100
 

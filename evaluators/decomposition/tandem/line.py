@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.compiled import hot_subkernel
-from evaluators.network import Design, Network, Station
-from evaluators.topology import line_order
+from evaluators.jit.decorators import hot_subkernel
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stations import Station
+from evaluators.plant.topology import line_order
 
 # Rows of `Line.departure`: the rates at which a machine finishes a part that leaves at once,
 # finishes one that is blocked, and gets rid of a blocked one.
@@ -56,11 +57,11 @@ class Layout(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def layout(network: Network) -> Layout:
-    order = list(line_order(network) or ())
-    first = network.stations[order[0]]
-    source = order.pop(0) if network.is_source[order[0]] else None
-    stations = [network.stations[index] for index in order]
+def layout(plant: Plant) -> Layout:
+    order = list(line_order(plant) or ())
+    first = plant.stations[order[0]]
+    source = order.pop(0) if plant.is_source[order[0]] else None
+    stations = [plant.stations[index] for index in order]
     offered = np.array(
         first.arrival_rates or [rate * _passed_on(first) for rate in _table(first)[0]]
     )
@@ -69,7 +70,7 @@ def layout(network: Network) -> Layout:
     slowest = float(min(rates[rates > 0].min(), offered[offered > 0].min()))
     shapes = np.array([table.shape for table in tables] + [(1, 1)], dtype=np.int64)
     machines = Machines(
-        after_service=not network.before_service,
+        after_service=not plant.before_service,
         passed_on=np.array([*map(_passed_on, stations), 0.0]),
         table_start=np.cumsum([0, *(table.size for table in tables)], dtype=np.int64),
         table_rows=shapes[:, 0].copy(),
@@ -81,18 +82,18 @@ def layout(network: Network) -> Layout:
     return Layout(source, order, slowest, machines)
 
 
-def capacities(network: Network, design: Design) -> list[int]:
+def capacities(plant: Plant, design: Design) -> list[int]:
     """Of the queues, the sink included."""
-    buffers = design.buffers.tolist()
-    return [buffers[station] + 1 for station in layout(network).queues] + [1]
+    buffers = plant.station_places(design).tolist()
+    return [buffers[station] + 1 for station in layout(plant).queues] + [1]
 
 
-def blank_line(network: Network, design: Design) -> Line:
-    capacity = np.array(capacities(network, design), dtype=np.int64)
+def blank_line(plant: Plant, design: Design) -> Line:
+    capacity = np.array(capacities(plant, design), dtype=np.int64)
     count_start = np.zeros(len(capacity) + 1, dtype=np.int64)
     np.cumsum(capacity + 2, out=count_start[1:])
     arrival, departure = np.zeros((2, count_start[-1])), np.zeros((3, count_start[-1]))
-    return Line(layout(network).machines, capacity, count_start, arrival, departure)
+    return Line(layout(plant).machines, capacity, count_start, arrival, departure)
 
 
 def _table(station: Station) -> tuple[tuple[float, ...], ...]:

@@ -8,9 +8,9 @@ service neither can happen, and the state is the paper's (n_i, n_i+1).
 from typing import NamedTuple
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel, subkernel
 from evaluators.decomposition.tandem.levels import rate_index, solve_by_levels
 from evaluators.decomposition.tandem.line import BLOCKS, LEAVES, RELEASED, Line, service_rate
+from evaluators.jit.decorators import hot_subkernel, subkernel
 
 _TOO_RARE = 1e-200
 

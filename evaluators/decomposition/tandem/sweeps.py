@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from evaluators.arrays import Floats
-from evaluators.compiled import hot_subkernel, kernel
-from evaluators.decomposition import anderson
+from evaluators.decomposition.solver import anderson
 from evaluators.decomposition.tandem.line import Line, start_unblocked
 from evaluators.decomposition.tandem.pair import (
     Grid,
@@ -16,6 +15,7 @@ from evaluators.decomposition.tandem.pair import (
     tell_next_pair,
     tell_previous_pair,
 )
+from evaluators.jit.decorators import hot_subkernel, kernel
 
 _TOLERANCE = 1e-10
 

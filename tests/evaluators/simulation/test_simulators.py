@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from evaluators.simulation import comparison, line
-from evaluators.simulation.event_run import EventRun
-from evaluators.simulation.lanes import LanesRun
-from evaluators.simulation.line_run import LineRun
-from evaluators.simulation.statistics import ratio_samples
+from evaluators.simulation.analysis import comparison
+from evaluators.simulation.analysis.statistics import ratio_samples
+from evaluators.simulation.events.run import EventRun
+from evaluators.simulation.recursion import stages
+from evaluators.simulation.recursion.lanes import LanesRun
+from evaluators.simulation.recursion.run import LineRun
 from optimizer import evaluate, load_model
 from tests.cases import model_of
 from tests.strategies import lines, networks, rings, seeded
@@ -27,18 +28,18 @@ def rates_of(run, parts=60_000):
 @given(SHOP_LINES)
 def test_the_recursion_follows_the_event_simulator(document):
     model = load_model(document)
-    assume(line.applies(model.network))
+    assume(stages.applies(model.plant))
     runs = [
-        LineRun(model.network, model.today, (3,), True),
-        EventRun(model.network, model.today, (3,)),
+        LineRun(model.plant, model.today, (3,), True),
+        EventRun(model.plant, model.today, (3,)),
     ]
     by_recursion, by_events = map(rates_of, runs)
     # With single machines both see the very same times, and differ only in where they stop.
-    tolerance = 0.002 if model.network.machines.max() == 1 else 0.04
+    tolerance = 0.002 if model.plant.machines.max() == 1 else 0.04
     assert by_recursion == pytest.approx(by_events, rel=tolerance, abs=tolerance)
     for field in ("time_with_parts", "blocked_time", "starved_time", "repair_time"):
         first, second = (getattr(run.detail(), field) / run.totals().clock for run in runs)
-        skipped = model.network.machines[0] + 1 if field == "time_with_parts" else 0
+        skipped = model.plant.machines[0] + 1 if field == "time_with_parts" else 0
         assert first[skipped:] == pytest.approx(second[skipped:], abs=tolerance)
 
 
@@ -46,12 +47,12 @@ def test_the_recursion_follows_the_event_simulator(document):
 @given(SHOP_LINES)
 def test_lanes_equal_one_design_at_a_time(document):
     model = load_model(document)
-    network, today = model.network, model.today
-    assume(line.applies(network))
-    extra = np.random.default_rng(0).integers(0, 9, (5, len(network))) * ~network.is_source
-    designs = [today._replace(buffers=today.buffers + each) for each in extra]
-    alone = np.vstack([rates_of(LineRun(network, each, (5,)), 3_000) for each in designs])
-    assert rates_of(LanesRun(network, designs, (5,)), 3_000) == pytest.approx(alone, rel=1e-12)
+    plant, today = model.plant, model.today
+    assume(stages.applies(plant))
+    extra = np.random.default_rng(0).integers(0, 9, (5, len(today)))
+    designs = [today + each for each in extra]
+    alone = np.vstack([rates_of(LineRun(plant, each, (5,)), 3_000) for each in designs])
+    assert rates_of(LanesRun(plant, designs, (5,)), 3_000) == pytest.approx(alone, rel=1e-12)
 
 
 @seeded(15)
@@ -107,7 +108,7 @@ def check_against_exact(model):
     simulated = evaluate(model, method="simulation", precision=0.004)
     exact = evaluate(model, method="exact")
     assert simulated.throughput == pytest.approx(exact.throughput, rel=0.008)
-    assert simulated.jam_rate == pytest.approx(exact.jam_rate, abs=0.01)
+    assert simulated.deadlock_rate == pytest.approx(exact.deadlock_rate, abs=0.01)
     for found, expected in zip(simulated.stations, exact.stations, strict=True):
         assert found.occupancy == pytest.approx(expected.occupancy, abs=0.015)
         assert found[-4:] == pytest.approx(expected[-4:], abs=0.015)
@@ -115,8 +116,8 @@ def check_against_exact(model):
 
 def test_common_random_numbers_make_differences_sharp():
     model = model_of({"rate": 1}, {"rate": 1, "buffer": 10})
-    designs = [model.today, model.today._replace(buffers=np.array([0, 11]))]
-    totals = comparison.compare(model.network, designs, 400_000, (1,))
+    designs = [model.today, np.array([11])]
+    totals = comparison.compare(model.plant, designs, 400_000, (1,))
     smaller, larger = ratio_samples(totals.output, totals.clock)
     assert (larger - smaller).mean() == pytest.approx(13 / 14 - 12 / 13, rel=0.05)
     spread_if_independent = np.hypot(smaller.std(), larger.std())

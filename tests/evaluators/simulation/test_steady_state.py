@@ -6,7 +6,7 @@ from scipy import stats
 
 from evaluators import methods
 from evaluators.result import Settings
-from evaluators.simulation.statistics import student_quantile
+from evaluators.simulation.analysis.statistics import student_quantile
 from evaluators.threads import THREADS_VARIABLE
 from optimizer import evaluate, load_model
 from tests.cases import CONFIGS, model_of, reference_cases
@@ -14,7 +14,7 @@ from tests.strategies import lines, networks, seeded
 
 
 def simulate(model, **settings):
-    return methods.evaluate(model.network, model.today, "simulation", Settings(**settings))
+    return methods.evaluate(model.plant, model.today, "simulation", Settings(**settings))
 
 
 def test_intervals_cover_the_exact_value_about_95_times_in_100():

@@ -40,15 +40,19 @@ def saved(tmp_path):
 @pytest.mark.parametrize(("suffix", "text"), [("yaml", YAML), ("toml", TOML), ("json", JSON)])
 def test_every_format_and_encoding_says_the_same(saved, suffix, text, encoding):
     model = load_model(saved(f"line.{suffix}", text.replace("\n", "\r\n"), encoding))
-    stations = [(s.name, s.cycle_time, s.scrap_share) for s in model.network.stations]
+    stations = [(s.name, s.cycle_time, s.scrap_share) for s in model.plant.stations]
     assert stations == [("Säge", 52, 0.1), ("1.10", 1000, 0)]
-    assert (model.name, model.time_unit, model.today.buffers[1]) == ("line", "s", 10)
+    assert (model.name, model.time_unit, model.plant.station_places(model.today)[1]) == (
+        "line",
+        "s",
+        10,
+    )
     assert len(model.warnings) == (encoding == "cp1252")
 
 
 def test_one_stray_byte_does_not_garble_the_names(tmp_path):
     (tmp_path / "line.yaml").write_bytes(b"# \x96\n" + YAML.encode())
-    assert load_model(tmp_path / "line.yaml").network.stations[0].name == "Säge"
+    assert load_model(tmp_path / "line.yaml").plant.stations[0].name == "Säge"
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)
@@ -57,7 +61,7 @@ def test_unquoted_names_stay_text_even_in_yaml_1_1(saved, name):
         f"%YAML 1.1\n---\nstations:\n- name: A\n  rate: 1\n  next: {name}\n"
         f"- name: {name}\n  rate: 1\n"
     )
-    assert load_model(saved("m.yaml", text)).network.stations[1].name == name
+    assert load_model(saved("m.yaml", text)).plant.stations[1].name == name
 
 
 def test_anchors_and_merges_share_values(saved):
@@ -65,7 +69,7 @@ def test_anchors_and_merges_share_values(saved):
         "x-usual: &usual {rate: 2, cv: 0.5}\n"
         "stations:\n- {<<: *usual, name: A}\n- {rate: 4, <<: *usual, name: B}\n"
     )
-    stations = load_model(saved("m.yaml", text)).network.stations
+    stations = load_model(saved("m.yaml", text)).plant.stations
     assert [(station.cycle_time, station.cv) for station in stations] == [(0.5, 0.5), (0.25, 0.5)]
 
 
@@ -92,14 +96,14 @@ def test_a_dumped_model_loads_the_same_whatever_its_names(saved):
     rows = [{"name": name, "rate": 1 / 3, "next": {name: 0.1, "exit": "90%"}} for name in names]
     model = load_model({"name": "no", "stations": rows, "goal": {"budget": 0}})
     again = load_model(saved("other.yaml", dump_model(model)))
-    assert [station.name for station in again.network.stations] == names
-    assert (again.network.stations, again.document) == (model.network.stations, model.document)
+    assert [station.name for station in again.plant.stations] == names
+    assert (again.plant.stations, again.document) == (model.plant.stations, model.document)
 
 
 def test_a_dumped_table_needs_no_other_file(saved):
     model = load_model(CONFIGS / "press-line.csv")
     again = load_model(saved("model.yaml", dump_model(model)))
-    assert (again.name, again.network.stations) == ("press-line", model.network.stations)
+    assert (again.name, again.plant.stations) == ("press-line", model.plant.stations)
 
 
 def multiplying(pattern):

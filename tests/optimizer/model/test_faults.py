@@ -106,7 +106,7 @@ def test_a_fault_of_the_whole_gives_one_line(rows, top, words):
 
 def test_before_service_allows_scrap_beside_the_successor():
     model = model_of(PLAIN | {"next": {"S2": 0.9, "scrap": 0.1}}, PLAIN, **BEFORE)
-    assert model.network.before_service
+    assert model.plant.before_service
 
 
 def test_all_faults_of_a_file_come_at_once(tmp_path):

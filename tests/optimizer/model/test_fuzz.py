@@ -54,14 +54,14 @@ def loads(source, tmp_path):
         model = load_model(source)
     except ModelError:
         return False
-    for station in model.network.stations:
+    for station in model.plant.stations:
         shares = sum(route.share for route in station.routes)
         assert shares + station.exit_share + station.scrap_share == pytest.approx(1)
         assert 0 < station.top_rate < math.inf
     (tmp_path / "again.yaml").write_text(dump_model(model), "utf-8")
     again = load_model(tmp_path / "again.yaml")
-    assert (again.network.stations, again.name) == (model.network.stations, model.name)
-    assert (again.buffer_choices, again.goal) == (model.buffer_choices, model.goal)
+    assert (again.plant.stations, again.name) == (model.plant.stations, model.name)
+    assert (again.decisions, again.goal) == (model.decisions, model.goal)
     return True
 
 
@@ -112,5 +112,5 @@ def test_any_variation_and_any_named_buffers():
                 document = vary(document, key, value)
             built += bool(build_model(document))
         with suppress(ModelError):
-            assert parse_buffers(NETWORK, damaged("Lathe A=4,Grind=2", chance)).buffers.min() == 0
+            assert parse_buffers(NETWORK, damaged("Lathe A=4,Grind=2", chance)).min() >= 0
     assert built > 0

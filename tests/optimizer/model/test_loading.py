@@ -7,13 +7,18 @@ import sys
 import numpy as np
 import pytest
 
-from evaluators.network import UNLIMITED, Distribution, Route
-from optimizer.model import Choice, Goal, load_model
+from evaluators.plant.stations import UNLIMITED, Route
+from evaluators.plant.times import Distribution
+from optimizer.model import Goal, load_model
 from tests.cases import CONFIGS, model_of, reference_cases
 
 
+def levels(decision):
+    return decision.low, decision.high, decision.step, decision.price
+
+
 def station(**keys):
-    return model_of(keys).network.stations[0]
+    return model_of(keys).plant.stations[0]
 
 
 def test_units_routes_and_choices_of_a_whole_model():
@@ -26,12 +31,13 @@ def test_units_routes_and_choices_of_a_whole_model():
         time_unit="s",
         goal={"target": "36/h", "max_lead_time": "10 min"},
     )
-    saw, mill, test, fix = model.network.stations
+    saw, mill, test, fix = model.plant.stations
     assert (saw.mtbf, saw.mttr, mill.mtbf) == pytest.approx((7200, 360, 4860))
     assert (test.cycle_time, fix.cycle_time) == (40, 600)
     assert (test.routes, test.exit_share, test.scrap_share) == ((Route(3, 0.05),), 0.93, 0.02)
-    assert model.today.buffers.tolist() == [0, 50, 3, UNLIMITED]
-    assert model.buffer_choices == (None, Choice(2, 40, 2, 350), Choice(3), None)
+    assert model.plant.station_places(model.today).tolist() == [0, 50, 3, UNLIMITED]
+    assert [levels(each) for each in model.decisions[:2]] == [(2, 40, 2, 350), (3, None, 1, 1)]
+    assert model.decisions[2].is_unlimited
     assert model.holding_costs == (0, 0, 0, 0.01)
     assert model.goal == Goal(target=0.01, max_lead_time=600)
     assert "buffer_cost 1 is assumed at 'S3'" in model.assumptions[-1]
@@ -97,7 +103,7 @@ def test_rate_tables_are_padded_and_constant_ones_become_plain():
     first, second = model_of(
         {"rate": [[2, 1, 0], [4, 3]], "arrival_rate": [1, 0.5, 0.5]},
         {"rate": [5, 5], "arrival_rate": [1, 1]},
-    ).network.stations
+    ).plant.stations
     assert (first.rate_table, first.cycle_time) == (((2, 1, 0), (4, 3, 3)), 0.25)
     assert first.arrival_rates == (1, 0.5)
     assert (second.rate_table, second.cycle_time, second.arrival_rates) == ((), 0.2, (1,))
@@ -110,7 +116,7 @@ def test_rounded_shares_are_normalised():
 
 def test_a_first_station_that_feeds_only_itself_is_a_source():
     model = model_of({"rate": 1, "buffer": 0, "next": {"S1": 0.1, "S2": 0.9}}, {"rate": 1})
-    assert model.network.is_source.tolist() == [True, False]
+    assert model.plant.is_source.tolist() == [True, False]
 
 
 def test_a_source_below_the_first_row_is_pointed_out():
@@ -121,16 +127,16 @@ def test_a_source_below_the_first_row_is_pointed_out():
 @pytest.mark.parametrize(
     ("top", "today", "choice", "has_baseline"),
     [
-        ({"population": 3}, 3, Choice(3, 3, 1, 0), True),
-        ({"population": 30}, 30, Choice(30, 30, 1, 0), True),
-        ({"population": 3, "max_population": 9, "pallet_cost": 5}, 3, Choice(1, 9, 1, 5), True),
-        ({"min_population": 2}, 2, Choice(2, None, 1, 0), False),
+        ({"population": 3}, 3, (3, 3, 1, 0), True),
+        ({"population": 30}, 30, (30, 30, 1, 0), True),
+        ({"population": 3, "max_population": 9, "pallet_cost": 5}, 3, (1, 9, 1, 5), True),
+        ({"min_population": 2}, 2, (2, None, 1, 0), False),
     ],
 )
 def test_a_population_closes_the_ring(top, today, choice, has_baseline):
     model = model_of({"rate": 1, "buffer": 1}, {"rate": 1}, **top)
-    assert model.network.stations[1].routes == (Route(0, 1),)
-    assert (model.today.population, model.population_choice) == (today, choice)
+    assert model.plant.stations[1].routes == (Route(0, 1),)
+    assert (model.plant.population(model.today), levels(model.decisions[-1])) == (today, choice)
     assert model.has_baseline is has_baseline
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from evaluators.network import UNLIMITED
+from evaluators.plant.stations import UNLIMITED
 from optimizer.model import (
     Goal,
     ModelError,
@@ -66,13 +66,13 @@ def line(*names, **top):
 )
 def test_named_buffers_change_a_copy_of_todays_design(changes, buffers):
     model = line("Mill", "Wash, dry", "Mill=2,x")
-    assert parse_buffers(model, changes).buffers.tolist() == buffers
-    assert model.today.buffers.tolist() == [0, 1, 1, 1]
+    assert model.plant.station_places(parse_buffers(model, changes)).tolist() == buffers
+    assert model.plant.station_places(model.today).tolist() == [0, 1, 1, 1]
 
 
 def test_a_closed_model_also_takes_its_population():
-    assert parse_buffers(line("Mill", population=2), "Saw=1").population == 2
-    assert parse_buffers(line("Mill", population=2), "population=3").population == 3
+    assert parse_buffers(line("Mill", population=2), "Saw=1")[-1] == 2
+    assert parse_buffers(line("Mill", population=2), "population=3")[-1] == 3
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from evaluators.network import Route
+from evaluators.plant.stations import Route
 from optimizer.model import ModelError, load_model
 from optimizer.model.tables.headers import meaning
 from tests.cases import CONFIGS
@@ -32,7 +32,7 @@ def table(tmp_path):
 
 def test_the_clean_table(table):
     model = table(CLEAN)
-    saw, mill, test, _ = model.network.stations
+    saw, mill, test, _ = model.plant.stations
     assert (model.time_unit, model.warnings) == ("s", ())
     assert (saw.cycle_time, saw.mtbf, saw.mttr) == (52.5, 8100, 360)
     assert mill.availability == pytest.approx(0.935)
@@ -66,8 +66,8 @@ SAVED_OTHERWISE = {
 @pytest.mark.parametrize("way", SAVED_OTHERWISE)
 def test_each_way_of_saving_gives_the_same_model(table, way):
     model = table(*SAVED_OTHERWISE[way])
-    assert model.network.stations == table(CLEAN).network.stations
-    assert model.today.buffers.tolist() == [0, 4, 2, 1]
+    assert model.plant.stations == table(CLEAN).plant.stations
+    assert model.plant.station_places(model.today).tolist() == [0, 4, 2, 1]
 
 
 @pytest.mark.parametrize(
@@ -100,27 +100,33 @@ def test_headers(header, key, unit, side):
 
 def test_the_press_line_under_its_own_headers_equals_its_yaml():
     table, yaml = (load_model(CONFIGS / f"press-line.{suffix}") for suffix in ("csv", "yaml"))
-    assert table.network.stations == yaml.network.stations
-    assert table.today.buffers.tolist() == yaml.today.buffers.tolist()
+    assert table.plant.stations == yaml.plant.stations
+    assert (
+        table.plant.station_places(table.today).tolist()
+        == yaml.plant.station_places(yaml.today).tolist()
+    )
 
 
 def test_names_stay_text(table):
     names = ["010", "=1+1", "NA", "[bold]Mill", "1,200", "#4"]
     model = table("Station;Rate\n" + "".join(f"{name};1\n" for name in names))
-    assert [station.name for station in model.network.stations] == names
+    assert [station.name for station in model.plant.stations] == names
     assert model.time_unit is None
 
 
 def test_buffers_after_move_on_with_their_bounds(table):
     model = table("Station,CT,Buffer after,Max buffer,Next\nA,1,3,5,C\nB,1,9,,exit\nC,1,4,6,B\n")
-    assert model.today.buffers.tolist() == [0, 4, 3]
-    assert [choice and choice.high for choice in model.buffer_choices] == [None, 6, 5]
+    assert model.plant.station_places(model.today).tolist() == [0, 4, 3]
+    assert [decision.high for decision in model.decisions] == [6, 5]
     assert "cell C3 is not used" in model.warnings[0]
 
 
 def test_settings_above_the_headers_close_a_ring(table):
     model = table("Population:,3\nStation,CT,Buffer after\nA,1,1\nB,1,2\n")
-    assert (model.today.population, model.today.buffers.tolist()) == (3, [2, 1])
+    assert (
+        model.plant.population(model.today),
+        model.plant.station_places(model.today).tolist(),
+    ) == (3, [2, 1])
 
 
 @pytest.mark.parametrize(
@@ -128,7 +134,7 @@ def test_settings_above_the_headers_close_a_ring(table):
     [("", (0.9, 0)), ("B: 50%; exit: 50%", (0.45, 0.45)), ("B: 50%; exit: 40%", (0.5, 0.4))],
 )
 def test_a_scrap_column_sends_the_rest_on(table, routing, shares):
-    first = table(f"Station,CT,Scrap,Next\nA,1,10%,{routing}\nB,1,0,\n").network.stations[0]
+    first = table(f"Station,CT,Scrap,Next\nA,1,10%,{routing}\nB,1,0,\n").plant.stations[0]
     assert (first.routes[0].share, first.exit_share, first.scrap_share) == (*shares, 0.1)
 
 
@@ -136,7 +142,7 @@ def test_a_model_file_may_name_its_table(tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "rows.tsv").write_text("Station\tCT (s)\nA\t30\n")
     (tmp_path / "m.yaml").write_text("time_unit: min\nstations: data/rows.tsv")
-    assert load_model(tmp_path / "m.yaml").network.stations[0].cycle_time == 0.5
+    assert load_model(tmp_path / "m.yaml").plant.stations[0].cycle_time == 0.5
     (tmp_path / "data" / "rows.tsv").write_text("Station\tCT (s)\nA\t-3\n")
     with pytest.raises(ModelError, match=r"rows\.tsv: cell B2, station 'A'"):
         load_model(tmp_path / "m.yaml")

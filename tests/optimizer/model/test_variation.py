@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from evaluators.network import UNLIMITED
+from evaluators.plant.stations import UNLIMITED
 from optimizer.model import Goal, ModelError, Scale, build_model, vary
 from tests.cases import model_of
 
@@ -39,22 +39,22 @@ def varied(key, value):
     ],
 )
 def test_a_change_does_what_a_planner_means(key, value, attribute, expected):
-    assert varied(key, value).network.column(attribute) == pytest.approx(expected)
+    assert varied(key, value).plant.column(attribute) == pytest.approx(expected)
 
 
 def test_scaling_mtbf_by_one_makes_a_later_mttr_keep_it():
     document = vary(vary(LINE, "*.mtbf", Scale(1)), "*.mttr", Scale(0.5))
-    assert build_model(document).network.stations[1].mtbf == pytest.approx(9)
+    assert build_model(document).plant.stations[1].mtbf == pytest.approx(9)
 
 
 def test_two_keys_can_make_a_reliable_station_fail():
     document = vary(vary(LINE, "Test.mttr", 1), "Test.mtbf", 9)
-    assert build_model(document).network.stations[2].availability == pytest.approx(0.9)
+    assert build_model(document).plant.stations[2].availability == pytest.approx(0.9)
 
 
 def test_buffers_skip_sources_and_scale_to_whole_places():
-    assert varied("*.buffer", 5).today.buffers.tolist() == [0, 5, 5]
-    assert varied("*.buffer", Scale(1.5)).today.buffers.tolist() == [0, 5, UNLIMITED]
+    assert varied("*.buffer", 5).today.tolist() == [5, 5]
+    assert varied("*.buffer", Scale(1.5)).today.tolist() == [5, UNLIMITED]
 
 
 def test_one_goal_replaces_another_and_limits_stay():
@@ -64,7 +64,7 @@ def test_one_goal_replaces_another_and_limits_stay():
 
 def test_a_population_can_be_scaled():
     ring = model_of({"rate": 1}, {"rate": 1}, population=4).document
-    assert build_model(vary(ring, "population", Scale(1.5))).today.population == 6
+    assert build_model(vary(ring, "population", Scale(1.5))).today[-1] == 6
 
 
 def test_the_original_is_untouched():

@@ -44,14 +44,14 @@ def test_the_press_line_on_a_later_sheet_equals_its_yaml(path):
     for row in csv.reader((CONFIGS / "press-line.csv").read_text("utf-8").splitlines()):
         sheet.append([float(text) if text[:1].isdigit() else text for text in row])
     expected = load_model(CONFIGS / "press-line.yaml")
-    assert load(book, path).network.stations == expected.network.stations
+    assert load(book, path).plant.stations == expected.plant.stations
 
 
 def test_the_template_is_the_starter_model(path):
     write_template(path)
     model, starter = load_model(path), load_model(CONFIGS / "starter.yaml")
-    assert model.network.stations == starter.network.stations
-    assert (model.buffer_choices, model.warnings) == (starter.buffer_choices, ())
+    assert model.plant.stations == starter.plant.stations
+    assert (model.decisions, model.warnings) == (starter.decisions, ())
 
 
 def test_percent_time_and_number_cells_are_read_as_shown(path):
@@ -63,7 +63,7 @@ def test_percent_time_and_number_cells_are_read_as_shown(path):
         C2="0.0%",
         C3='0"%"',
     )
-    first, second = load(book, path).network.stations
+    first, second = load(book, path).plant.stations
     assert (first.name, first.cycle_time, first.mttr) == ("010", 90, 90_000)
     assert (second.name, second.cycle_time, second.mttr) == ("20", 1.125, 120)
     assert (first.availability, second.availability) == pytest.approx((0.9, 0.8))
@@ -72,15 +72,15 @@ def test_percent_time_and_number_cells_are_read_as_shown(path):
 def test_formulas_count_by_their_saved_values(path):
     book = workbook(["Station", "CT", "Machines"], ["A", 1, "=1+1"])
     formula = b'"C2"><f>1+1</f><v />'
-    assert load(book, path, formula, b'"C2"><f>1+1</f><v>2</v>').network.machines == [2]
-    assert load(book, path, formula, b'"C2" t="str"><f>""</f><v></v>').network.machines == [1]
+    assert load(book, path, formula, b'"C2"><f>1+1</f><v>2</v>').plant.machines == [2]
+    assert load(book, path, formula, b'"C2" t="str"><f>""</f><v></v>').plant.machines == [1]
     with pytest.raises(ModelError, match=r"sheet 'Sheet', cell C2.*no saved value"):
         load(book, path)
 
 
 def test_a_wrong_stated_size_loses_no_rows(path):
     book = workbook(["Station", "CT"], ["A", 1], ["B", 1])
-    assert len(load(book, path, b'ref="A1:B3"', b'ref="A1:B2"').network) == 2
+    assert len(load(book, path, b'ref="A1:B3"', b'ref="A1:B2"').plant) == 2
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_of_two_tables_only_the_one_called_stations_is_taken(path):
     with pytest.raises(ModelError, match="each hold a table"):
         load(book, path)
     other.title = "Stations"
-    assert load(book, path).network.stations[0].name == "B"
+    assert load(book, path).plant.stations[0].name == "B"
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from dataclasses import replace
 from html.parser import HTMLParser
 
 from evaluators.result import StationResult
-from optimizer.model import Goal
-from optimizer.run import Allocation, Ceiling, Run, Validation, Worth
+from optimizer.model import Goal, Kind
+from optimizer.runs.result import Allocation, Ceiling, Run, Validation, Worth
 from tests.cases import model_of
 
 AWKWARD_NAMES = ["=1+1", "</script><b>", "[bold]Mill"]
@@ -36,13 +36,12 @@ def network_with_loops():
 
 def design(model, size, method=None):
     """`size` places in every buffer make 50 + size parts an hour; validation finds one less."""
-    stations = zip(model.network.stations, model.buffer_choices, strict=True)
-    buffers = {station.name: size for station, choice in stations if choice}
+    buffers = {each.target: size for _, each in model.decided(Kind.BUFFER) if not each.is_unlimited}
     validated = (49 + size) / 3600
     interval = (validated - 0.1 / 3600, validated + 0.1 / 3600) if method == "simulation" else None
     return Allocation(
         buffers=buffers,
-        population=model.today.population or None,
+        population=model.plant.population(model.today) or None,
         places=size * len(buffers),
         cost=10.0 * size * len(buffers),
         throughput=(50 + size) / 3600,
@@ -56,12 +55,12 @@ def design(model, size, method=None):
 def run_of(model, validated_by="simulation", **changes):
     """Today has 1 place in each buffer, the recommendation 3, and the front 0 to 5."""
     best = design(model, 3, validated_by)
-    now, last = best.validation.throughput, model.network.stations[-1].name
+    now, last = best.validation.throughput, model.plant.stations[-1].name
     stations = [
         StationResult(
             each.name, best.buffers.get(each.name), now, 2, [0.1, 0.2, 0.3, 0.15, 0.25], *shares
         )
-        for at, each in enumerate(model.network.stations)
+        for at, each in enumerate(model.plant.stations)
         for shares in [(0.6, 0.1, 0.05 * (at % 5), 0.3 - 0.05 * (at % 5))]
     ]
     run = Run(

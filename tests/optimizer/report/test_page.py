@@ -9,7 +9,7 @@ import pytest
 
 from optimizer.model import Goal
 from optimizer.report import report_files
-from optimizer.run import Validation
+from optimizer.runs.result import Validation
 from tests.cases import ROOT, model_of
 from tests.optimizer.report.made_up import (
     AWKWARD_NAMES,
@@ -104,8 +104,8 @@ def test_today_may_be_the_answer_or_be_missing():
 
 def test_a_closed_system_shows_its_pallets_and_its_deadlock():
     model = ring()
-    jamming = replace(design(model, 3, "simulation"), can_deadlock=True)
-    said = sections(model, recommended=jamming)
+    deadlocking = replace(design(model, 3, "simulation"), can_deadlock=True)
+    said = sections(model, recommended=deadlocking)
     assert "12 buffer places and 3 pallets" in said["answer"]
     assert "can deadlock" in said["answer"]
     assert "can deadlock" in said["trust"]
@@ -161,7 +161,7 @@ def test_a_thousand_stations_fit_in_a_small_file():
 
 def test_drawing_loads_neither_pandas_nor_numba():
     script = (
-        "import sys; from optimizer.redraw import report_files;"
+        "import sys; from optimizer.runs.redraw import report_files;"
         "from tests.optimizer.report.made_up import line, run_of;"
         "report_files(run_of(line()).to_dict(), line());"
         "sys.exit(len({'pandas', 'numba'} & set(sys.modules)))"

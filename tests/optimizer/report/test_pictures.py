@@ -49,7 +49,7 @@ def test_a_label_keeps_off_a_line_and_inside_the_chart():
 
 
 def test_stations_stand_in_the_order_of_the_flow():
-    layout = lay_out(network_with_loops().network)
+    layout = lay_out(network_with_loops().plant)
     assert [node.column for node in layout.stations] == [1, 2, 2, 3, 4]
     assert {(link.source, link.target) for link in layout.loops} == {(3, 0), (4, 3)}
 
@@ -60,11 +60,11 @@ def test_a_long_way_back_is_written_out():
 
 
 def random_network(seed):
-    luck = random.Random(seed)
-    count = luck.randint(2, 16)
+    numbers = random.Random(seed)
+    count = numbers.randint(2, 16)
     rows = []
     for number in range(1, count + 1):
-        others = luck.sample(range(1, count + 1), luck.randint(0, min(count, seed % 5)))
+        others = numbers.sample(range(1, count + 1), numbers.randint(0, min(count, seed % 5)))
         targets = {f"S{number + 1}" if number < count else "exit", *(f"S{each}" for each in others)}
         rows.append({"rate": 1, "next": dict.fromkeys(sorted(targets), 1 / len(targets))})
     return model_of({**rows[0], "arrival_rate": 0.1}, *rows[1:])
@@ -73,7 +73,7 @@ def random_network(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_every_route_is_shown_once_and_no_stations_overlap(seed):
     model = random_network(seed)
-    layout = lay_out(model.network)
+    layout = lay_out(model.plant)
     shown = Counter((link.source, link.target) for link in layout.loops)
     for node in layout.stations:
         shown.update(link[:2] for link in node.undrawn if link.source == node.station)
@@ -83,7 +83,7 @@ def test_every_route_is_shown_once_and_no_stations_overlap(seed):
                 [(after, _)] = after.onward
             if after.kind == "station":
                 shown[node.station, after.station] += 1
-    stations = enumerate(model.network.stations)
+    stations = enumerate(model.plant.stations)
     assert shown == Counter((at, route.station) for at, each in stations for route in each.routes)
     for panel in panels_of(model):
         boxes = [node.y for node in panel.nodes if node.kind == "station"]

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from optimizer import BufoptError, optimize
-from optimizer.files import write_folder
 from optimizer.model import dump_model
-from optimizer.redraw import redraw
-from optimizer.storage import run_files
+from optimizer.runs.files import write_folder
+from optimizer.runs.redraw import redraw
+from optimizer.runs.storage import run_files
 from tests.cases import CONFIGS
 from tests.optimizer.report.made_up import line, run_of
 

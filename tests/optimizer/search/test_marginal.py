@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from evaluators.bounds import ceiling
+from evaluators.plant.bounds import ceiling
 from optimizer.model import Goal
 from optimizer.search import exhaustive
 from optimizer.search.clock import Clock
@@ -17,7 +17,7 @@ from tests.cases import model_of
 
 
 def task_for(model, method, budget):
-    objective = Objective.of(Goal(budget=budget), ceiling(model.network).throughput)
+    objective = Objective.of(Goal(budget=budget), ceiling(model.plant).throughput)
     return Task(
         space_of(model, None), objective, estimator_for(model, method, model.today, (1,)), Clock()
     )

@@ -27,7 +27,7 @@ _SITECUSTOMIZE = """
 import os, pathlib, sys, time
 
 if "optimizer.study.worker" in sys.orig_argv:
-    from optimizer import optimization
+    from optimizer.pipeline import optimization
 
     solve, here = optimization.solve, pathlib.Path(__file__).parent
 

@@ -7,7 +7,9 @@ import shutil
 import pandas as pd
 import pytest
 
-from optimizer import BufoptError, files, optimization, optimize
+from optimizer import BufoptError, optimize
+from optimizer.pipeline import optimization
+from optimizer.runs import files
 from optimizer.study import redraw_study
 from optimizer.study.summary import json_pieces
 from tests.optimizer.study.studies import LINE, Here, contents, saved, write_study

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from optimizer import BufoptError, optimize
-from optimizer.redraw import redraw
+from optimizer.runs.redraw import redraw
 from tests.cases import ROOT
 from tests.optimizer.study.studies import Here, contents
 

@@ -1,0 +1,1 @@
+"""The fixed point that decompositions into building blocks share."""

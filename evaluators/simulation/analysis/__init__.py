@@ -1,0 +1,1 @@
+"""From runs to answers: warm-up, intervals and paired comparison."""

@@ -1,0 +1,1 @@
+"""The event simulator, which serves every plant."""

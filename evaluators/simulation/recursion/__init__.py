@@ -1,0 +1,1 @@
+"""Serial lines by the recursion of their departure times."""
