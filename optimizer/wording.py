@@ -1,5 +1,6 @@
 """Numbers as people read them, the same in messages, terminals and reports."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from optimizer.model import Goal
@@ -14,10 +15,14 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:#.{digits}g}" if value else "0"
 
 
-def money(value: float) -> str:
-    if 0 < abs(value) < 1:
-        return f"{value:.4g}"
-    return f"{value:,.2f}".removesuffix(".00")
+def money(value: float, currency: str = "") -> str:
+    """A sign such as € stands before the amount, and a word such as EUR after it."""
+    size = abs(value)
+    amount = f"{size:.4g}" if 0 < size < 1 else f"{size:,.2f}".removesuffix(".00")
+    if currency:
+        is_sign = unicodedata.category(currency[-1]) == "Sc"
+        amount = f"{currency}{amount}" if is_sign else f"{amount} {currency}"
+    return f"-{amount}" if value < 0 else amount
 
 
 def display_rate(time_unit: str | None) -> tuple[float, str]:
@@ -33,8 +38,28 @@ def rate(value: float, time_unit: str | None, digits: int = 4) -> str:
     return number(value * factor, digits) + suffix
 
 
-def duration(value: float, time_unit: str | None) -> str:
-    return f"{number(value)} {time_unit}" if time_unit else number(value)
+def duration(value: float, time_unit: str | None, digits: int = 3) -> str:
+    """In the unit that people would use: 24.2 min, and not 1,450 s."""
+    if time_unit is None:
+        return number(value, max(digits, 4))
+    unit = everyday_unit(value, time_unit)
+    return f"{number(converted(value, time_unit, unit), digits)} {unit}"
+
+
+def everyday_unit(value: float, time_unit: str) -> str:
+    """The largest of which there are at least two."""
+    fitting = (unit for unit in reversed(_SECONDS) if converted(value, time_unit, unit) >= 2)
+    return next(fitting, "s")
+
+
+def converted(time: float, unit: str, new_unit: str) -> float:
+    return time * _SECONDS[unit] / _SECONDS[new_unit]
+
+
+def some_of(names: Sequence[str], most: int = 4) -> str:
+    """Such as "Saw, Mill and Test", or "Saw, Mill, Drill and 7 more"."""
+    shown = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if names[most:] else names
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def plural(count: int, noun: str) -> str:

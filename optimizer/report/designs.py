@@ -5,6 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter
 
+from evaluators.plant.definition import Design
+from optimizer.model import Model
+from optimizer.model.decisions import Kind
 from optimizer.runs.result import Allocation, Run, Validation
 
 Role = Literal["recommended", "today", "front"]
@@ -64,3 +67,13 @@ def estimate_error(design: Allocation) -> float | None:
     """As a share of the validated throughput."""
     checked = design.validation
     return design.throughput / checked.throughput - 1 if checked and checked.throughput else None
+
+
+def design_of(model: Model, allocation: Allocation) -> Design:
+    design = model.today.copy()
+    for at, decision in enumerate(model.decisions):
+        if decision.kind is Kind.BUFFER:
+            design[at] = allocation.buffers.get(decision.target, design[at])
+        elif decision.kind is Kind.POPULATION:
+            design[at] = allocation.population
+    return design

@@ -1,11 +1,15 @@
 """The report's own ways to write a figure, on top of `optimizer.wording`."""
 
+import math
+from collections.abc import Sequence
+
 from optimizer import wording
 from optimizer.runs.result import Validation
 
 MISSING = "–"
 _UNIT_NAMES = {"min": "minute", "h": "hour", "d": "day"}
-_SMALLER_UNITS = {"d": (24, "h"), "h": (60, "min"), "min": (60, "s")}
+# Cycle times are quoted in seconds up to about ten minutes.
+_ENOUGH_OF_A_UNIT = 10
 
 
 def rate_unit(time_unit: str | None) -> str:
@@ -65,9 +69,25 @@ def growth(before: float | None, after: float | None) -> float | None:
 
 
 def given(value: float, unit: str | None = None) -> str:
-    """A number of the model, without needless zeros, and with 1 min in place of 0.01667 h."""
-    while value < 1 and unit in _SMALLER_UNITS:
-        factor, unit = _SMALLER_UNITS[unit]
-        value *= factor
-    digits = wording.number(value) if abs(value) >= 1000 else f"{value:.4g}"
-    return f"{digits} {unit}" if unit else digits
+    """A time of the model, without needless zeros: 175 s, 2 h, and 3 min for 0.05 h."""
+    return given_range([value], unit)
+
+
+def given_range(values: Sequence[float], unit: str | None) -> str:
+    ends = [min(values), max(values)]
+    if unit:
+        shown = _unit_as_typed(ends, unit)
+        ends, unit = [wording.converted(end, unit, shown) for end in ends], shown
+    texts = (wording.number(end, 1) if end >= 1000 else f"{end:.4g}" for end in ends)
+    return "–".join(dict.fromkeys(texts)) + (f" {unit}" if unit else "")
+
+
+def _unit_as_typed(times: Sequence[float], time_unit: str) -> str:
+    """The model's own, unless the times are less than one of it, or a larger one reads better."""
+    larger = wording.everyday_unit(times[0], time_unit)
+    counts = [wording.converted(time, time_unit, larger) for time in times]
+    if 0 < times[0] < 1:
+        return larger
+    is_larger = counts[0] < times[0]
+    whole = all(math.isclose(count, round(count)) for count in counts)
+    return larger if is_larger and (whole or counts[0] >= _ENOUGH_OF_A_UNIT) else time_unit

@@ -1,7 +1,7 @@
 """The chart of the Pareto front, and what picking one of its points shows."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from markupsafe import Markup
 
@@ -17,26 +17,29 @@ _TODAY, _GOAL, _CEILING = "#17212b", "#a3407a", COLOURS[-1]
 _TITLES = {"recommended": "Recommended", "today": "Today", "front": "A design on the front"}
 
 
-class Front(NamedTuple):
-    chart: Markup
-    picker: dict[str, Any]
-    """For picker.js. The chart's points carry their index among its designs."""
+def front_designs(run: Run) -> list[Listed]:
+    """The front, today's design and the recommendation, each once, by cost."""
+    return sorted(_distinct_designs(run), key=lambda each: each.design.cost)
 
 
-def front(run: Run, model: Model) -> Front:
-    listed = sorted(_distinct_designs(run), key=lambda each: each.design.cost)
-    picker = {
-        "names": list(run.recommended.buffers),
-        "designs": [_card(run, each) for each in listed],
-        "first": [each.role for each in listed].index("recommended"),
-    }
-    figure = chart(
-        [*_equal_profit(run, model), *_series(run, listed)],
+def front_chart(run: Run, model: Model) -> Markup:
+    """Each point has its index among `front_designs` in `data-key`."""
+    return chart(
+        [*_equal_profit(run, model), *_series(run, front_designs(run))],
         x_title="Cost",
         y_title=f"Throughput, {formats.rate_unit(run.time_unit)}",
         rules=_rules(run),
     )
-    return Front(figure, picker)
+
+
+def picker(run: Run) -> dict[str, Any]:
+    """For picker.js."""
+    listed = front_designs(run)
+    return {
+        "names": list(run.recommended.buffers),
+        "designs": [_card(run, each) for each in listed],
+        "first": [each.role for each in listed].index("recommended"),
+    }
 
 
 def _distinct_designs(run: Run) -> list[Listed]:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from optimizer.model import Model
-from optimizer.report import answer, designs, formats, shapes, trust
+from optimizer.report import answer, descriptions, designs, formats, shapes, trust
 from optimizer.report.buffers import Buffer
-from optimizer.report.drawing import panels_of
-from optimizer.report.front import front
+from optimizer.report.drawing import plant_drawing
+from optimizer.report.front import front_chart, picker
 from optimizer.report.page import render
 from optimizer.runs.result import Run
 
@@ -17,7 +17,8 @@ _NOTABLE_BUFFERS = 10
 
 def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
     names = [station.name for station in model.plant.stations]
-    bottleneck, panels = names.index(run.bottleneck), panels_of(model)
+    bottleneck = names.index(run.bottleneck)
+    design = designs.design_of(model, run.recommended)
     changes = [abs(change or 0) for each in buffers for change in (each.one_less, each.one_more)]
     return render(
         "run.html",
@@ -28,14 +29,13 @@ def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
         buffers=buffers,
         notable=sorted(buffers, key=_notability, reverse=True)[:_NOTABLE_BUFFERS],
         largest_change=max(changes, default=0.0),
-        front=front(run, model),
-        panels=panels,
-        bottleneck=bottleneck,
-        bottleneck_panel=next(
-            at
-            for at, panel in enumerate(panels)
-            if any(node.kind == "station" and node.station == bottleneck for node in panel.nodes)
+        chart=front_chart(run, model),
+        picker=picker(run),
+        drawing=plant_drawing(
+            model, design, run.stations, run.bottleneck, model.today if run.baseline else None
         ),
+        bottleneck=bottleneck,
+        descriptions=descriptions,
         long=len(names) > _MOST_IN_FULL,
         warnings=trust.warnings(run),
         answer=answer,

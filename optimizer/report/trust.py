@@ -1,10 +1,8 @@
 """How the answer was reached and what it assumes, in words."""
 
 from evaluators.plant.definition import Plant
-from evaluators.plant.stations import Station
 from optimizer import wording
-from optimizer.model import Model
-from optimizer.report import formats
+from optimizer.report.assumptions import rules_of
 from optimizer.report.designs import best_figures, estimate_method
 from optimizer.runs.result import Run
 
@@ -57,41 +55,8 @@ def methods(run: Run) -> list[tuple[str, str]]:
 
 
 def assumptions(run: Run, plant: Plant) -> list[str]:
-    """The defaults that were taken, and then the model's rules that bear on this network."""
-    rules = [
-        "All figures are long-run averages, with no shifts, breaks or start-up.",
-        "A buffer’s size counts waiting places only. WIP counts the parts on machines too.",
-        "A machine starts only when it can hold a free place at the next station."
-        if plant.before_service
-        else "A finished part that finds no room stays on its machine and blocks it.",
-    ]
-    if any(station.fails for station in plant.stations):
-        rules.append(
-            "A machine fails only while it works. Times to failure and to repair are exponential."
-        )
-    if plant.is_source.any():
-        rules.append("A station that nothing feeds never runs out of parts.")
-    if any(station.arrival_rates for station in plant.stations):
-        rules.append("Parts arrive at random, and are lost while their station is full.")
-    rules.append(
-        f"Throughput is the rate at which {plant.stations[0].name} finishes parts."
-        if plant.closed
-        else "Throughput counts good parts only."
-    )
+    """The defaults that were taken, and then the rules that bear on this plant."""
+    rules = [*run.assumptions, *rules_of(plant)]
     if run.goal.part_value is not None:
         rules.append(f"For profit, costs are read per {run.time_unit or 'time unit'}.")
-    return [*run.assumptions, *rules]
-
-
-def cycle(model: Model, station: Station) -> str:
-    """Such as "2 × 175 s". With a table of rates, the shortest time."""
-    time = f"{'≥ ' * bool(station.rate_table)}{formats.given(station.cycle_time, model.time_unit)}"
-    return f"{station.machines:,} × {time}" if station.machines > 1 else time
-
-
-def routing(plant: Plant, station: Station) -> str:
-    shares = [(plant.stations[route.station].name, route.share) for route in station.routes]
-    shares += [("exit", station.exit_share), ("scrap", station.scrap_share)]
-    return "; ".join(
-        name if share == 1 else f"{name} {formats.share(share)}" for name, share in shares if share
-    )
+    return rules

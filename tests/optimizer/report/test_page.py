@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import pytest
 
+from evaluators.plant.features import Feature
 from optimizer.model import Goal
 from optimizer.report import report_files
+from optimizer.report.assumptions import RULES
 from optimizer.runs.result import Validation
 from tests.cases import ROOT, model_of
 from tests.optimizer.report.made_up import (
@@ -155,7 +157,7 @@ def test_names_stay_text():
 
 def test_a_thousand_stations_fit_in_a_small_file():
     html = html_of(line(1000))
-    assert "Around the bottleneck" in html
+    assert "All 1,000 stations" in html
     assert len(html) < 3e6
 
 
@@ -167,3 +169,7 @@ def test_drawing_loads_neither_pandas_nor_numba():
         "sys.exit(len({'pandas', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def test_every_feature_has_its_assumption():
+    assert [feature for feature in Feature if not (feature in RULES and RULES[feature].used)] == []
