@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from evaluators import methods
-from evaluators.plant.bounds import Ceiling, ceiling, lower_bound
+from evaluators.plant.bounds import Ceiling, ceiling
 from evaluators.plant.flows import visits
+from evaluators.plant.lower_bound import lower_bound
 from evaluators.plant.stability import check_design
 from evaluators.plant.topology import deadlock_cycle, describe_cycle
 from evaluators.result import Settings

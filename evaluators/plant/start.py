@@ -9,15 +9,12 @@ from evaluators.plant.definition import Design, Plant
 
 def spread_parts(plant: Plant, design: Design) -> Ints:
     """A state to start from: sources are full, and more pallets stand at the busier stations."""
+    batches = plant.column("batch").astype(np.int64)
     if not plant.closed:
-        return plant.machines * plant.is_source
-    room = np.minimum(plant.capacities(design), plant.population(design))
-    weights = ceiling(plant).loads
-    parts: Ints = np.minimum(
-        room, (plant.population(design) * weights / weights.sum()).astype(np.int64)
-    )
-    for station in np.argsort(-weights, kind="stable"):
-        parts[station] += min(
-            room[station] - parts[station], plant.population(design) - parts.sum()
-        )
+        return plant.machines * batches * plant.is_source
+    population, loads = plant.population(design), ceiling(plant).loads
+    room = np.minimum(plant.station_places(design) + plant.machines * batches, population)
+    parts: Ints = np.minimum(room, (population * loads / loads.sum()).astype(np.int64))
+    for station in np.argsort(-loads, kind="stable"):
+        parts[station] += min(room[station] - parts[station], population - parts.sum())
     return parts

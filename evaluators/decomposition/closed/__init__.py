@@ -44,12 +44,9 @@ def _tables_are_small(plant: Plant, design: Design) -> str | None:
     return None
 
 
+# Only an open plant has arrivals or scrap, and it is better told that it is not closed.
 SUPPORTS = frozenset(
-    {
-        Feature.CLOSED,
-        Feature.NETWORK,
-        Feature.PARALLEL_MACHINES,
-    }
+    {Feature.CLOSED, Feature.NETWORK, Feature.PARALLEL_MACHINES, Feature.ARRIVALS, Feature.SCRAP}
 )
 ASSUMPTIONS = (
     _closed_network,
