@@ -1,7 +1,7 @@
 """What `optimize` returns. `Run.to_dict` is the command's JSON and the folder's `run.json`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from evaluators.result import Evaluation, StationResult
@@ -20,10 +20,23 @@ class Validation:
     wip: float | None
     lead_time: float | None
     converged: bool
+    wip_interval: tuple[float, float] | None = None
+    lead_time_interval: tuple[float, float] | None = None
+    throughput_by_product: Mapping[str, float] | None = None
 
     @classmethod
     def of(cls, result: Evaluation) -> "Validation":
-        return cls(**{field.name: getattr(result, field.name) for field in fields(cls)})
+        return cls(**{each.name: getattr(result, each.name, None) for each in fields(cls)})
+
+
+@dataclass(frozen=True)
+class Payback:
+    """Against today's design, by the validation where there is one."""
+
+    yearly_gain: float
+    """In money: the margin on the further parts of a year."""
+    months: float | None
+    """Until that has paid for what is added. None if it gains nothing."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +54,45 @@ class Allocation:
     profit: float | None = None
     """With a part value: per time unit, by the validation where there is one."""
     validation: Validation | None = None
+    machines: Mapping[str, int] = field(default_factory=dict)
+    """This and the next three list only what was a decision."""
+    upgrades: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    carriers: Mapping[str, int] = field(default_factory=dict)
+    crews: Mapping[str, int] = field(default_factory=dict)
+    new_cost: float | None = None
+    """Of what it adds to today's design. What it removes brings nothing back."""
+    payback: Payback | None = None
+    chance: float | None = None
+    """That the real line reaches the target, given how few stops were observed."""
+
+
+@dataclass(frozen=True)
+class Gain:
+    """The recommendation over today's design, as a share, on common random numbers."""
+
+    throughput: float
+    interval: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """One line of what to buy, or to take out."""
+
+    kind: str
+    """The design's key: buffers, population, carriers, crews, machines or upgrades."""
+    target: str
+    upgrade: str | None
+    today: int
+    recommended: int
+    cost: float
+    """Of what is added."""
+
+
+@dataclass(frozen=True)
+class Unspent:
+    amount: float
+    reason: str
+    """A clause, to follow "because"."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +144,22 @@ class Run:
     worth: tuple[Worth, ...]
     worth_method: str | None
     versions: Mapping[str, str]
+    currency: str | None = None
+    doubts: tuple[str, ...] = ()
+    """The warnings that could change the decision."""
+    gain: Gain | None = None
+    changes: tuple[Change, ...] = ()
+    unspent: Unspent | None = None
+    hours_per_year: float | None = None
+    """On which the payback rests."""
+    buffer_potential: float | None = None
+    """The most that buffers alone could gain over today's design, as a share."""
+    best_lever: Mapping[str, Any] | None = None
+    """As in `improve`, for today's design. Given only where buffers can gain little."""
+    output: Mapping[str, Any] | None = None
+    """The spread of a shift's and a day's output, under `recommended` and `baseline`."""
+    uncertainty: Mapping[str, float] | None = None
+    """With `chance`: each station's share of the uncertainty that comes of few observed stops."""
 
     def to_dict(self) -> dict[str, Any]:
         stations = [station._asdict() for station in self.stations]
