@@ -1,4 +1,4 @@
-"""bufopt as a library: `load_model`, `evaluate` and `optimize`.
+"""bufopt as a library.
 
 These names, and the fields of what they return, are the public interface. Each is imported on
 first use, so that the command line starts quickly.
@@ -9,19 +9,44 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from evaluators.errors import BufoptError
-    from optimizer.errors import InfeasibleError
+    from evaluators.result import Evaluation
+    from optimizer.errors import InfeasibleError, SaveError
     from optimizer.evaluation import evaluate
-    from optimizer.model import load_model
+    from optimizer.model import Model, load_model
     from optimizer.pipeline.optimization import optimize
+    from optimizer.runs.redraw import load_run
+    from optimizer.runs.result import Run
+    from optimizer.study.library import run_study
+    from optimizer.study.result import StudyResult
 
-__all__ = ["BufoptError", "InfeasibleError", "evaluate", "load_model", "optimize"]
+__all__ = [
+    "BufoptError",
+    "Evaluation",
+    "InfeasibleError",
+    "Model",
+    "Run",
+    "SaveError",
+    "StudyResult",
+    "evaluate",
+    "load_model",
+    "load_run",
+    "optimize",
+    "run_study",
+]
 
 _HOMES = {
     "BufoptError": "evaluators.errors",
+    "Evaluation": "evaluators.result",
     "InfeasibleError": "optimizer.errors",
+    "Model": "optimizer.model",
+    "Run": "optimizer.runs.result",
+    "SaveError": "optimizer.errors",
+    "StudyResult": "optimizer.study.result",
     "evaluate": "optimizer.evaluation",
     "load_model": "optimizer.model",
+    "load_run": "optimizer.runs.redraw",
     "optimize": "optimizer.pipeline.optimization",
+    "run_study": "optimizer.study.library",
 }
 
 
@@ -29,3 +54,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

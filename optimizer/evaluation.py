@@ -17,12 +17,14 @@ from evaluators.plant.stations import UNLIMITED
 from evaluators.result import DEFAULT_PRECISION, DEFAULT_SEED, Evaluation, Settings
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
 from optimizer.model import Model, parse_buffers, parse_share
+from optimizer.notebook.progress import with_progress_bar
 
 _FINEST_PRECISION = 1e-6
 
 Buffers = str | Mapping[str, int | str] | None
 
 
+@with_progress_bar
 def evaluate(
     model: ModelSource,
     buffers: Buffers = None,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optimizer.cli.running import run_command
+from optimizer.cli.running import even_if_unsaved, run_command
 
 app = typer.Typer(
     help="Where buffers should go in a production line, and how many are worth paying for.",
@@ -79,7 +79,11 @@ def optimize(
         from optimizer.runs.storage import new_folder_name
 
         loaded = optimizer.load_model(model)
-        with terminal.progress() as progress:
+
+        def show(run: optimizer.Run) -> None:
+            terminal.show(run.to_dict() if as_json else show_run(run), run.warnings)
+
+        with even_if_unsaved(show), terminal.progress() as progress:
             run = optimizer.optimize(
                 loaded,
                 budget=budget,
@@ -96,7 +100,7 @@ def optimize(
                 out=out or new_folder_name(loaded.name),
                 progress=progress,
             )
-        terminal.show(run.to_dict() if as_json else show_run(run), run.warnings)
+        show(run)
 
     run_command(command)
 
@@ -196,6 +200,7 @@ def study(
     file: Annotated[Path, typer.Argument(metavar="STUDY", help="A YAML, TOML or JSON file.")],
     workers: Annotated[int | None, _option("N", "Processes; by default one for each core.")] = None,
     scheduler: Annotated[Text, _option("ADDRESS", "Run on an existing Dask cluster.")] = None,
+    time_limit: Annotated[Text, _option("T", "For each scenario: 30, 2 min.")] = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -204,6 +209,6 @@ def study(
     def command() -> int:
         from optimizer.cli.study import study_command
 
-        return study_command(file, workers, scheduler, out, as_json)
+        return study_command(file, workers, scheduler, out, as_json, time_limit)
 
     run_command(command)

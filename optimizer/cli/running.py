@@ -5,13 +5,20 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from evaluators.errors import BufoptError
-from optimizer.errors import InfeasibleError
+from optimizer.errors import InfeasibleError, SaveError
+from optimizer.runs.files import explained
 
 BAD_INPUT, INFEASIBLE, SCENARIOS_FAILED, INTERRUPTED = 2, 3, 4, 130
+
+# Compiling recurses deeply, and on some systems a thread's own stack is only half a megabyte.
+_STACK_BYTES = 16 * 2**20
+# On Windows, Ctrl-C does not end a wait that has no limit.
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 on_interrupt: list[Callable[[], object]] = []
 """Quick things to do before the process ends on Ctrl-C, such as stopping child processes."""
@@ -30,32 +37,38 @@ def run_command(command: Callable[[], int | None]) -> None:
             outcome.append(error)
 
     _announce_compilation()
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError):  # A console that cannot show a name must not fail the run.
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    threading.stack_size(16 * 2**20)
+    threading.stack_size(_STACK_BYTES)
     worker = threading.Thread(target=work, daemon=True)
     try:
         worker.start()
         while worker.is_alive():
-            worker.join(0.1)
+            worker.join(_SECONDS_BETWEEN_LOOKS)
     except KeyboardInterrupt:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         for action in reversed(on_interrupt):
             with suppress(Exception):
                 action()
-        os.write(2, b"\nInterrupted.\n")
+        with suppress(OSError):
+            os.write(2, b"\nInterrupted.\n")
         os._exit(INTERRUPTED)
     raise SystemExit(outcome[0] if isinstance(outcome[0], int) else _explain(outcome[0]))
 
 
+@contextmanager
+def even_if_unsaved(show: Callable[[Any], object]) -> Iterator[None]:
+    """Show an answer that could not be saved, and then fail."""
+    try:
+        yield
+    except SaveError as error:
+        show(error.result)
+        raise
+
+
 def _explain(error: BaseException) -> int:
-    if isinstance(error, BrokenPipeError):
-        return 0
     if isinstance(error, BufoptError):
         message = str(error)
     elif isinstance(error, OSError):
-        message = f"{error.filename or 'a file'}: {error.strerror or error}."
+        message = explained(error)
     elif isinstance(error, MemoryError):
         message = "there is not enough memory for this model with this method."
     else:

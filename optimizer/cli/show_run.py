@@ -29,7 +29,7 @@ def show_run(run: Run) -> Group:
         f"The front has {plural(len(run.front), 'point')}, among them:",
         _front(run),
         "",
-        f"Report: {run.run}/report.html",
+        f"Report: {run.run}/report.html" if run.run else None,
     )
 
 

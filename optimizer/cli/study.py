@@ -7,52 +7,52 @@ from pathlib import Path
 from rich.console import Group
 from rich.table import Table
 
-from evaluators.errors import BufoptError
-from evaluators.threads import core_count
 from optimizer import wording
 from optimizer.cli import terminal
-from optimizer.cli.running import SCENARIOS_FAILED
+from optimizer.cli.running import SCENARIOS_FAILED, even_if_unsaved
 from optimizer.cli.study_progress import StudyProgress
 from optimizer.report import REPORT_NAME
 from optimizer.runs.storage import new_folder_name
-from optimizer.study.cluster import ClusterPool
 from optimizer.study.definition import Study, load_study
 from optimizer.study.drawing import SUMMARY_NAME
 from optimizer.study.folder import StudyFolder
-from optimizer.study.local import LocalPool
 from optimizer.study.rows import STATUS_WORDS, Row, row_of, tally, varying
-from optimizer.study.running import Pool, run_study
+from optimizer.study.running import carry_out, pool_for
 from optimizer.study.scenarios import plan_study
 from optimizer.study.settings import scenario_text, value_text
 from optimizer.study.summary import json_pieces
 
+# About a screenful. The summary has the rest.
 _MOST_ROWS = 40
 _MOST_FAILURES = 5
 
 
 def study_command(
-    file: Path, workers: int | None, scheduler: str | None, out: Path | None, as_json: bool
+    file: Path,
+    workers: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    as_json: bool,
+    time_limit: str | None = None,
 ) -> int:
-    if workers is not None and scheduler is not None:
-        raise BufoptError("give --workers or --scheduler, not both: a cluster has its own workers.")
-    if workers is not None and workers < 1:
-        raise BufoptError(f"--workers: {workers} is not a whole number of 1 or more.")
-    study = load_study(file)
-    with closing(StudyProgress()) as progress:
+    study = load_study(file, time_limit)
+    path = out or new_folder_name(study.name)
+    with (
+        even_if_unsaved(lambda _: _show(StudyFolder(path), as_json)),
+        closing(StudyProgress()) as progress,
+    ):
         progress.say(_size(study))
         plan = plan_study(study)
         for warning in plan.warnings:
             progress.say(f"Warning: {warning}")
-        pool: Pool = (
-            LocalPool(workers or core_count())
-            if scheduler is None
-            else ClusterPool(scheduler, progress.say)
-        )
+        pool = pool_for(workers, scheduler, progress.say)
         if out is None:
-            out = new_folder_name(study.name)
-            progress.say(f"If it is stopped, run it again with --out {out} to go on.")
-        folder = run_study(plan, out, pool, progress)
+            progress.say(f"If it is stopped, run it again with --out {path} to go on.")
+        folder = carry_out(plan, path, pool, progress)
+    return _show(folder, as_json)
 
+
+def _show(folder: StudyFolder, as_json: bool) -> int:
     rows = [row_of(result) for result in folder.results()]
     failed = [row for row in rows if row.status == "failed"]
     if as_json:

@@ -2,7 +2,6 @@
 
 import sys
 import time
-from contextlib import suppress
 
 from rich import progress as bars
 from rich.console import Console
@@ -21,9 +20,7 @@ class StudyProgress:
         self._first_end = 0.0
 
     def say(self, text: str) -> None:
-        # A night's work must not end because whoever read the log has gone.
-        with suppress(OSError):
-            print(text, file=sys.stderr, flush=True)
+        print(text, file=sys.stderr, flush=True)
 
     def begin(self, count: int) -> None:
         self._count = count

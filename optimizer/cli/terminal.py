@@ -16,7 +16,9 @@ from optimizer.runs.files import json_text
 if TYPE_CHECKING:
     from optimizer.search.clock import Progress
 
+# In a file or a pipe nothing wraps, so that a line can be searched for.
 _PLAIN_WIDTH = 2_000
+# Enough to show life in a log, and too few to fill it.
 _SECONDS_BETWEEN_LINES = 10
 
 

@@ -12,6 +12,7 @@ from evaluators.result import DEFAULT_SEED
 from optimizer.errors import InfeasibleError
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
 from optimizer.model import Goal, limits, parse_duration
+from optimizer.notebook.progress import with_progress_bar
 from optimizer.pipeline import obstacles
 from optimizer.pipeline.exploration import Exploration, explore
 from optimizer.pipeline.record import record
@@ -26,6 +27,7 @@ from optimizer.search.target import may_meet
 Journal = Callable[[], Path | None]
 
 
+@with_progress_bar
 def optimize(
     model: ModelSource,
     *,

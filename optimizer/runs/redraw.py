@@ -1,60 +1,64 @@
-"""`bufopt report`: a folder's report and tables, drawn again from what it stores."""
+"""Opening a stored folder: `load_run`, and `bufopt report`, which draws its files again."""
 
+from os import PathLike
 from pathlib import Path
-from typing import Any
-
-from pydantic import ValidationError
+from typing import TYPE_CHECKING
 
 from evaluators.errors import BufoptError
-from optimizer.model import Kind, Model, load_model
 from optimizer.report import REPORT_NAME, report_files
-from optimizer.report.designs import all_designs, parse_run
-from optimizer.runs.files import write_file
+from optimizer.runs import files
 from optimizer.runs.result import Run
-from optimizer.runs.storage import read_stored
+from optimizer.runs.stored import RUN_NAME, read_stored, stored_run
+
+if TYPE_CHECKING:
+    from optimizer.study.result import StudyResult
+
+_STUDY_NAME = "study.json"
+
+
+def load_run(folder: str | PathLike[str]) -> "Run | StudyResult":
+    """Open what `optimize` or `run_study` stored, in this release or an earlier one.
+
+    Parameters
+    ----------
+    folder
+        The folder of a run, of a study or of one of its scenarios; or the `run.json` in it.
+
+    Returns
+    -------
+    What the call that wrote the folder returned. Nothing runs again, and no file changes.
+    """
+    path = Path(folder)
+    if path.name in (RUN_NAME, _STUDY_NAME) and path.is_file():
+        path = path.parent
+    if _holds_a_study(path):
+        from optimizer.study.folder import StudyFolder
+        from optimizer.study.result import StudyResult
+
+        return StudyResult.of(StudyFolder(path))
+    return stored_run(path)[0]
 
 
 def redraw(folder: Path) -> Path:
     """Returns the path of the report. No file is touched unless all could be drawn."""
-    if not folder.is_dir():
-        fault = "is not a folder" if folder.exists() else "does not exist"
-        raise BufoptError(f"{folder} {fault}. Name the folder of a run or a study.")
-    if (folder / "study.json").exists():
+    if _holds_a_study(folder):
         from optimizer.study import redraw_study
 
         return redraw_study(folder)
-    run_path, model_path = folder / "run.json", folder / "model.yaml"
-    stored = read_stored(run_path)
-    run, model = _checked(stored, run_path), load_model(model_path)
-    if not _belong_together(run, model):
-        raise BufoptError(
-            f"{run_path} does not have the stations and buffers of {model_path}: one of them was "
-            "changed after the run. Run `bufopt optimize` again."
-        )
+    _, model = stored_run(folder)
     try:
-        files = report_files(stored, model)
+        drawn = report_files(read_stored(folder / RUN_NAME), model)
     except (ArithmeticError, ValueError):
-        raise BufoptError(f"{run_path} is damaged: it holds figures that no run gives.") from None
-    for name, content in files.items():
-        write_file(folder / name, content)
+        raise BufoptError(
+            f"{folder / RUN_NAME} is damaged: it holds figures that no run gives."
+        ) from None
+    files.sweep(folder)
+    files.write_files(folder, drawn)
     return folder / REPORT_NAME
 
 
-def _checked(stored: dict[str, Any], path: Path) -> Run:
-    try:
-        return parse_run(stored)
-    except ValidationError as error:
-        key = ".".join(map(str, error.errors()[0]["loc"]))
-        raise BufoptError(
-            f"{path} is damaged: {key!r} is missing or wrong. Run `bufopt optimize` again."
-        ) from None
-
-
-def _belong_together(run: Run, model: Model) -> bool:
-    names = [station.name for station in model.plant.stations]
-    finite = {each.target for _, each in model.decided(Kind.BUFFER) if not each.is_unlimited}
-    return (
-        [station.name for station in run.stations] == names
-        and run.bottleneck in names
-        and all(each.design.buffers.keys() == finite for each in all_designs(run))
-    )
+def _holds_a_study(folder: Path) -> bool:
+    if not folder.is_dir():
+        fault = "is not a folder" if folder.exists() else "does not exist"
+        raise BufoptError(f"{folder} {fault}. Name the folder of a run or a study.")
+    return (folder / _STUDY_NAME).exists()

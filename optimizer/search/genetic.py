@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, IntDistribution
-from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock, JournalStorage
 from optuna.trial import TrialState
 
 from evaluators.arrays import Ints
@@ -86,7 +86,9 @@ def _open_study(journal: Path | None, seed: int) -> optuna.Study:
     storage = None
     if journal is not None:
         _mend(journal)
-        storage = JournalStorage(JournalFileBackend(str(journal.resolve())))
+        # The default lock is a symbolic link, which ordinary Windows users may not make.
+        path = str(journal.resolve())
+        storage = JournalStorage(JournalFileBackend(path, JournalFileOpenLock(path)))
     study = optuna.create_study(
         storage=storage,
         study_name=STUDY_NAME,

@@ -16,7 +16,9 @@ from optimizer import wording
 from optimizer.study.processes import ATTEMPTS, Workers
 from optimizer.study.task import Outcome, Task, failure
 
+# Long enough for a busy scheduler, and short enough for a mistyped address.
 _CONNECT_SECONDS = 10
+# A worker that joins waits no longer than this for its first task.
 _SECONDS_BETWEEN_COUNTS = 2
 
 _workers_here = Workers()
@@ -144,7 +146,7 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise BufoptError(
             "--scheduler needs Dask, which is not installed. Install it with "
-            "pip install 'bufopt[cluster]', or leave out --scheduler to run on this machine."
+            "pip install 'dask[distributed]', or leave out --scheduler to run on this machine."
         ) from None
     # What goes wrong is said once, in our words, and not in Dask's tracebacks.
     for name in "distributed", "distributed.client":

@@ -4,22 +4,25 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from evaluators import methods
 from evaluators.result import DEFAULT_SEED
-from optimizer.model import Model, ModelError, load_model, parse_goal, read_document
+from optimizer.model import Model, ModelError, load_model, parse_duration, parse_goal, read_document
 from optimizer.model.faults import Faults, listed, shown, suggestion
 from optimizer.model.goals import AIMS
+from optimizer.model.plain import plain_document
 from optimizer.pipeline.request import SEARCHES
 from optimizer.study.settings import Value, plain_value, value_text
 
+# A day of work on one core, and as many folders as a file manager still opens.
 MOST_SCENARIOS = 10_000
 
 
 class Options(NamedTuple):
-    """Those of `optimize`, the same for every scenario."""
+    """Those of `optimize`, the same for every scenario. They are part of stored fingerprints."""
 
     method: str = "fast"
     search: str = "auto"
@@ -32,10 +35,12 @@ class Study:
     name: str
     source: str
     models: Mapping[str, Model]
-    """By their paths as the file spells them."""
+    """By their paths as the study spells them, or else by their names."""
     goal: Mapping[str, object]
     vary: Mapping[str, list[Value]]
     options: Options
+    time_limit: float | None
+    """Seconds for each scenario."""
     warnings: tuple[str, ...]
 
     @property
@@ -43,13 +48,23 @@ class Study:
         return len(self.models) * math.prod(map(len, self.vary.values()))
 
 
-_KEYS = ("name", "models", "goal", "vary", *Options._fields)
+_KEYS = ("name", "models", "goal", "vary", "time_limit", *Options._fields)
 
 
-def load_study(path: Path) -> Study:
-    """Raises ModelError, whose message lists all faults."""
-    faults, warnings = Faults(str(path)), list[str]()
-    document = read_document(path, warnings)
+def load_study(
+    source: str | PathLike[str] | Mapping[str, Any], time_limit: float | str | None = None
+) -> Study:
+    """`time_limit` replaces the study's own. Raises ModelError, whose message lists all faults."""
+    warnings = list[str]()
+    if isinstance(source, Mapping):
+        path, rest = Path("study"), {key: source[key] for key in source if key != "models"}
+        document = {**plain_document(rest), "models": source.get("models")}
+    elif isinstance(source, str | PathLike):
+        path = Path(source)
+        document = read_document(path, warnings)
+    else:
+        raise ModelError(f"a study is a file's path or a dict, and not a {type(source).__name__}.")
+    faults = Faults(str(path))
     if "stations" in document:
         raise ModelError(
             f"{path} is a model, not a study. Give it to 'bufopt optimize', or list it under "
@@ -65,10 +80,13 @@ def load_study(path: Path) -> Study:
     goal = _read_goal(given.get("goal", {}), models, faults)
     vary = _read_vary(given.get("vary", {}), faults)
     options = _read_options(given, faults)
+    seconds = _read_time_limit(
+        given.get("time_limit") if time_limit is None else time_limit, faults
+    )
     faults.raise_any()
 
     warnings += [f"{file}: {each}" for file, model in models.items() for each in model.warnings]
-    study = Study(name, str(path), models, goal, vary, options, tuple(warnings))
+    study = Study(name, str(path), models, goal, vary, options, seconds, tuple(warnings))
     if study.size > MOST_SCENARIOS:
         raise ModelError(
             f"{path}: this study has {study.size:,} scenarios, and the limit is "
@@ -77,21 +95,35 @@ def load_study(path: Path) -> Study:
     return study
 
 
-def _read_models(entry: object, folder: Path, faults: Faults) -> dict[str, Model]:
-    files = [entry] if isinstance(entry, str) else entry
-    if not (files and isinstance(files, list) and all(isinstance(each, str) for each in files)):
+def _read_models(entry: Any, folder: Path, faults: Faults) -> dict[str, Model]:
+    sources = [] if entry is None else entry if isinstance(entry, list | tuple) else [entry]
+    if not sources or any(isinstance(each, int | float | list | None) for each in sources):
         faults.add("models", "list the files of the models, as in [line-a.yaml, line-b.csv].")
         return {}
     models = {}
-    for file in files:
-        if file in models:
-            faults.add("models", f"{shown(file)} is listed twice. Keep one.")
-            continue
+    for source in sources:
         try:
-            models[file] = load_model(folder / file.replace("\\", "/"))
+            if isinstance(source, str | PathLike):
+                name = fspath(source)
+                model = load_model(folder / name.replace("\\", "/"))
+            else:
+                model = source if isinstance(source, Model) else load_model(source)
+                name = model.name
         except ModelError as error:
             faults.add("models", str(error))
+            continue
+        if name in models:
+            faults.add("models", f"{shown(name)} is listed twice. Keep one, or rename it.")
+        models[name] = model
     return models
+
+
+def _read_time_limit(entry: object, faults: Faults) -> float | None:
+    try:
+        return None if entry is None else parse_duration(entry, "s")
+    except ModelError as error:
+        faults.add("time_limit", str(error))
+        return None
 
 
 def _read_goal(entry: object, models: Mapping[str, Model], faults: Faults) -> dict[str, object]:

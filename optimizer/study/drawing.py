@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from optimizer.report import REPORT_NAME
-from optimizer.runs.files import write_file
+from optimizer.runs.files import write_files
 from optimizer.study.folder import StudyFolder
 from optimizer.study.report import report_html
 from optimizer.study.summary import summary_csv
@@ -18,5 +18,4 @@ def redraw_study(folder: Path) -> Path:
 
 
 def draw(folder: StudyFolder) -> None:
-    write_file(folder.path / SUMMARY_NAME, summary_csv(folder))
-    write_file(folder.path / REPORT_NAME, report_html(folder))
+    write_files(folder.path, {SUMMARY_NAME: summary_csv(folder), REPORT_NAME: report_html(folder)})

@@ -8,6 +8,9 @@ from optimizer import wording
 from optimizer.study.processes import Workers
 from optimizer.study.task import Outcome, Task
 
+# On Windows, an interrupt does not end a wait that has no limit.
+_SECONDS_BETWEEN_LOOKS = 0.5
+
 
 class LocalPool:
     def __init__(self, size: int) -> None:
@@ -25,7 +28,7 @@ class LocalPool:
                 flying.add(self._threads.submit(self._workers.solve, task))
             if not flying:
                 return
-            ended, flying = wait(flying, return_when=FIRST_COMPLETED)
+            ended, flying = wait(flying, _SECONDS_BETWEEN_LOOKS, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in ended)
 
     def close(self) -> None:

@@ -1,11 +1,9 @@
 """Every combination of a study's values, each checked before any runs."""
 
-import hashlib
 import itertools
-import json
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
@@ -13,10 +11,12 @@ from evaluators import methods
 from evaluators.errors import BufoptError
 from optimizer.model import Model, ModelError, build_model, vary
 from optimizer.model.faults import listed
+from optimizer.runs import fingerprints
 from optimizer.search.space import space_of, with_one_pallet
-from optimizer.study.definition import Options, Study
+from optimizer.study.definition import Study
 from optimizer.study.settings import Settings, as_change, is_scale, scenario_text, value_text
 
+# Checking stops here, since further scenarios mostly repeat the first faults.
 _MOST_FAULTS = 10
 
 
@@ -48,7 +48,7 @@ def plan_study(study: Study) -> Plan:
             if len(faults) == _MOST_FAULTS:
                 break
             continue
-        fingerprint = _fingerprint(model, study.options)
+        fingerprint = fingerprints.of_scenario(model, study.options)
         scenarios.append(Scenario(_id(file, settings), file, settings, fingerprint))
     if faults:
         raise ModelError(
@@ -78,21 +78,12 @@ def _check_method(model: Model, method: str) -> None:
         methods.pick(method, model.plant, with_one_pallet(model, space_of(model, None).lowest))
 
 
-def _digest(text: str, length: int) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:length]
-
-
 def _id(file: str, settings: Settings) -> str:
     stem = PurePosixPath(file.replace("\\", "/")).stem[:24]
     words = [stem, *(value_text(settings[key]).replace("×", "x") for key in sorted(settings))]
     readable = "_".join(re.sub(r"[^a-z0-9.]+", "-", word.lower()).strip("-.") for word in words)
-    return f"{readable[:56]}_{_digest(json.dumps([file, settings], sort_keys=True), 10)}"
-
-
-def _fingerprint(model: Model, options: Options) -> str:
-    # The goal as understood, since the document keeps the order in which its keys were set.
-    goal = {key: value for key, value in asdict(model.goal).items() if value is not None}
-    return _digest(json.dumps([{**model.document, "goal": goal}, options]), 20)
+    # These lengths name stored folders, so they stay. They keep paths short enough for Windows.
+    return f"{readable[:56]}_{fingerprints.digest([file, settings], sort_keys=True)[:10]}"
 
 
 def _repair_warnings(study: Study) -> Iterator[str]:

@@ -59,7 +59,17 @@ def figures_of(run: dict[str, Any]) -> Figures:
     )
 
 
+class Summary(NamedTuple):
+    header: list[str]
+    rows: Iterator[list[Cell]]
+
+
 def summary_csv(folder: StudyFolder) -> str:
+    # Without the byte-order mark, Excel reads the file in the local code page.
+    return "\ufeff" + csv_text(*summary_of(folder)).removeprefix("\ufeff")
+
+
+def summary_of(folder: StudyFolder) -> Summary:
     runs = (result.run for result in folder.results() if result.run)
     buffers = list(dict.fromkeys(name for run in runs for name in run["recommended"]["buffers"]))
     # Where factors stand among values, a bare number would not say which it is.
@@ -83,7 +93,7 @@ def summary_csv(folder: StudyFolder) -> str:
 
     header = ["id", "model", *folder.vary, "status", *figures]
     header += [*(f"buffer:{name}" for name in buffers), "message", "warnings"]
-    return csv_text(header, map(row, folder.results()))
+    return Summary(header, map(row, folder.results()))
 
 
 def _cell(value: Value, mixed: bool) -> Cell:
@@ -95,14 +105,17 @@ def json_pieces(folder: StudyFolder) -> Iterator[str]:
     """One JSON value, with a line for each scenario, and never all of it in memory."""
     head = {"format": FORMAT, "study": str(folder.path), "warnings": folder.warnings}
     yield json.dumps(head).removesuffix("}") + ', "scenarios": ['
-    for at, (scenario, status, message, run) in enumerate(folder.results()):
-        entry = {
-            "id": scenario.id,
-            "model": scenario.model,
-            "settings": scenario.settings,
-            "status": status,
-            "message": message,
-            "recommended": run and run["recommended"],
-        }
-        yield ("," if at else "") + "\n " + json.dumps(entry, allow_nan=False)
+    for at, result in enumerate(folder.results()):
+        yield ("," if at else "") + "\n " + json.dumps(entry_of(result), allow_nan=False)
     yield "\n]}\n"
+
+
+def entry_of(result: Result) -> dict[str, Any]:
+    return {
+        "id": result.scenario.id,
+        "model": result.scenario.model,
+        "settings": result.scenario.settings,
+        "status": result.status,
+        "message": result.message,
+        "recommended": result.run and result.run["recommended"],
+    }

@@ -14,6 +14,7 @@ class Task(NamedTuple):
     id: str
     document: dict[str, Any]
     options: Options
+    time_limit: float | None = None
 
 
 class Outcome(NamedTuple):
@@ -21,6 +22,8 @@ class Outcome(NamedTuple):
     status: Literal["done", "infeasible", "failed"]
     message: str | None
     files: dict[str, str | bytes]
+    cut_short_at: float | None = None
+    """The time limit, if it ended the work early."""
 
 
 def solve_task(task: Task) -> Outcome:
@@ -28,14 +31,21 @@ def solve_task(task: Task) -> Outcome:
     from optimizer.runs import storage
     from optimizer.search.clock import Clock
 
+    clock = Clock(task.time_limit)
+
+    def ended(status: Literal["done", "infeasible"], message: str | None, files: Any) -> Outcome:
+        return Outcome(
+            task.id, status, message, files, task.time_limit if clock.cut_short else None
+        )
+
     try:
         model = build_model(task.document)
-        run = optimization.solve(Request(model, model.goal, *task.options), Clock())
+        run = optimization.solve(Request(model, model.goal, *task.options), clock)
         # Named from within the study's folder, which can then be moved.
         files = storage.run_files({**run.to_dict(), "run": task.id}, model)
-        return Outcome(task.id, "done", None, files)
+        return ended("done", None, files)
     except InfeasibleError as error:
-        return Outcome(task.id, "infeasible", str(error), {"model.yaml": dump_model(model)})
+        return ended("infeasible", str(error), {"model.yaml": dump_model(model)})
     except BufoptError as error:
         return failure(task, str(error))
     except MemoryError:

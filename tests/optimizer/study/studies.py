@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 import psutil
 
 from optimizer.study.definition import load_study
-from optimizer.study.running import run_study
+from optimizer.study.running import carry_out
 from optimizer.study.scenarios import plan_study
 from optimizer.study.task import solve_task
 from tests.cases import ROOT
@@ -26,7 +26,7 @@ LINE = {
 _SITECUSTOMIZE = """
 import os, pathlib, sys, time
 
-if "optimizer.study.worker" in sys.orig_argv:
+if "optimizer.workers.child" in sys.orig_argv:
     from optimizer.pipeline import optimization
 
     solve, here = optimization.solve, pathlib.Path(__file__).parent
@@ -63,7 +63,7 @@ class Here:
         self.solve, self.ran, self.said = solve, [], []
 
     def run(self, file, out):
-        self.folder = run_study(plan(file), out, self, self)
+        self.folder = carry_out(plan(file), out, self, self)
         return self
 
     def outcomes(self, tasks):

@@ -7,7 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from optimizer import BufoptError, optimize
+from optimizer import BufoptError, SaveError, load_run, optimize
 from optimizer.pipeline import optimization
 from optimizer.runs import files
 from optimizer.study import redraw_study
@@ -133,8 +133,8 @@ def test_a_full_disk_stops_the_study_and_loses_nothing(reference, out, monkeypat
     redraw_study(out)
     assert list(summary(out).status) == ["done"] * 2 + ["pending"] * 3
 
-    (out / ".half.0000.partial").mkdir()
-    (out / ".half.0000.partial" / "run.json").write_text("{")
+    (out / ".half.0123abcd.partial").mkdir()
+    (out / ".half.0123abcd.partial" / "run.json").write_text("{")
     assert len(Here().run(reference.file, out).ran) == 3
     assert contents(out) == reference.contents
 
@@ -165,3 +165,40 @@ def test_a_folder_that_is_not_ours_is_left_untouched(tmp_path, out, name, text, 
     with pytest.raises(BufoptError, match=message):
         Here().run(write_study(tmp_path, BUDGETS), out)
     assert contents(out) == {name: text.encode()}
+
+
+def test_a_summary_that_is_open_in_excel_is_named_and_stops_no_scenario(tmp_path, out, in_excel):
+    Here().run(write_study(tmp_path, {"goal.budget": [1]}), out)
+    in_excel("summary.csv")
+    again = Here()
+    with pytest.raises(SaveError, match=r"summary\.csv: .*Excel.*bufopt report") as caught:
+        again.run(write_study(tmp_path, BUDGETS), out)
+    assert "summary.csv" in again.said[0]
+    assert list(caught.value.result.to_frame().cost) == [1, 2]
+    assert "2 done" in (out / "report.html").read_text("utf-8")
+
+
+def test_a_scenario_with_a_file_open_in_excel_is_named_and_kept(tmp_path, out, in_excel):
+    Here().run(write_study(tmp_path, goal={"budget": 1}), out)
+    name = summary(out).id[0]
+    in_excel("results.xlsx")
+    with pytest.raises(BufoptError, match=f"{name}: .*Excel"):
+        Here().run(write_study(tmp_path, goal={"budget": 2}), out)
+    assert load_run(out / name).recommended.cost == 1
+
+
+def test_excel_can_tell_that_the_summary_is_utf_8(reference):
+    assert reference.contents["summary.csv"].startswith(b"\xef\xbb\xbfid,")
+
+
+def test_only_scenarios_that_a_time_limit_cut_short_run_again_with_more_time(tmp_path, out):
+    def ran(budgets, **limit):
+        file = write_study(tmp_path, {"goal.budget": budgets}, **limit)
+        return [settings["goal.budget"] for settings in Here().run(file, out).ran]
+
+    assert ran([1]) == [1]
+    assert ran([1, 9], time_limit=1e-6) == [9]
+    assert "time limit" in summary(out).warnings[1]
+    assert ran([1, 9], time_limit=1e-6) == []
+    assert ran([1, 9], time_limit="1 h") == [9]
+    assert ran([1, 9]) == []

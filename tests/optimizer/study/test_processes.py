@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,7 @@ from optimizer import BufoptError
 from optimizer.cli.study import study_command
 from optimizer.study.local import LocalPool
 from optimizer.study.task import Outcome
+from optimizer.workers import Worker
 from tests.optimizer.study.studies import (
     Here,
     bufopt_study,
@@ -113,3 +115,13 @@ def test_tasks_are_made_only_as_workers_become_free(monkeypatch):
 def test_senseless_options_are_refused(reference, tmp_path, workers, scheduler):
     with pytest.raises(BufoptError, match="--workers"):
         study_command(reference.file, workers, scheduler, tmp_path / "out", False)
+
+
+def test_a_worker_leaves_standard_input_alone():
+    """On Windows, scipy cannot load while a thread waits on that pipe."""
+    worker = Worker(threads=1)
+    try:
+        assert os.path.samestat(worker.call(os.fstat, 0), Path(os.devnull).stat())
+    finally:
+        worker.kill()
+        worker.close()

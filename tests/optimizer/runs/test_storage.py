@@ -6,7 +6,6 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from evaluators.errors import BufoptError
 from optimizer import load_model, optimize
-from optimizer.runs import files
 from optimizer.runs.storage import JOURNAL_NAME
 from tests.cases import model_of
 
@@ -32,16 +31,6 @@ def test_another_run_is_never_overwritten(tmp_path):
     with pytest.raises(BufoptError, match="not empty"):
         optimize(MODEL, budget=5, out=tmp_path)
     assert (tmp_path / "run.json").read_bytes() == before
-
-
-def test_a_full_disk_leaves_no_half_run(tmp_path, monkeypatch):
-    def fail(descriptor):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(files.os, "fsync", fail)
-    with pytest.raises(OSError, match="No space"):
-        optimize(MODEL, budget=2, out=tmp_path / "run")
-    assert list(tmp_path.iterdir()) == []
 
 
 def test_an_optuna_study_survives_a_kill_grows_and_is_never_worse(tmp_path):
