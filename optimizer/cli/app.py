@@ -22,8 +22,9 @@ def _option(metavar: str, help_text: str) -> typer.models.OptionInfo:
 
 
 ModelFile = Annotated[
-    Path, typer.Argument(metavar="MODEL", help="A YAML, TOML, JSON, CSV, TSV or xlsx file.")
+    Path, typer.Argument(metavar="MODEL", help="A YAML, TOML, JSON or CSV file, or a workbook.")
 ]
+Sheet = Annotated[str | None, _option("NAME", "The sheet of a workbook that holds the stations.")]
 Seed = Annotated[int, _option("N", "The same seed gives the same numbers.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Out = Annotated[
@@ -64,6 +65,7 @@ def optimize(
     trials: Annotated[int | None, _option("N", "Optuna trials in all; by default 1,000.")] = None,
     time_limit: Annotated[Text, _option("T", "Give the best so far after this: 30, 2 min.")] = None,
     seed: Seed = 1,
+    sheet: Sheet = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -78,7 +80,7 @@ def optimize(
         from optimizer.cli.show_run import show_run
         from optimizer.runs.storage import new_folder_name
 
-        loaded = optimizer.load_model(model)
+        loaded = optimizer.load_model(model, sheet=sheet)
 
         def show(run: optimizer.Run) -> None:
             terminal.show(run.to_dict() if as_json else show_run(run), run.warnings)
@@ -112,6 +114,7 @@ def evaluate(
     method: Annotated[str, _option("NAME", "A method, fast, accurate or all.")] = "accurate",
     precision: Annotated[str, _option("SHARE", "Half-width of the 95 % interval.")] = "0.25%",
     seed: Seed = 1,
+    sheet: Sheet = None,
     as_json: AsJson = False,
 ) -> None:
     """Evaluate one design: throughput, WIP, lead time, each station's time, and the bottleneck."""
@@ -123,7 +126,7 @@ def evaluate(
         from optimizer.cli import terminal
         from optimizer.cli.show_evaluation import show_comparison, show_evaluation
 
-        loaded = load_model(model)
+        loaded = load_model(model, sheet=sheet)
         with terminal.progress() as progress:
             report = partial(progress, "Simulating")
             if method == "all":
@@ -148,7 +151,7 @@ def evaluate(
 
 
 @app.command()
-def check(model: ModelFile, as_json: AsJson = False) -> None:
+def check(model: ModelFile, sheet: Sheet = None, as_json: AsJson = False) -> None:
     """Show the model as understood, its bottleneck, its bounds, and the methods that fit."""
 
     def command() -> None:
@@ -156,7 +159,7 @@ def check(model: ModelFile, as_json: AsJson = False) -> None:
         from optimizer.cli import terminal
         from optimizer.cli.show_checkup import show_checkup
 
-        found = checkup.check(load_model(model))
+        found = checkup.check(load_model(model, sheet=sheet))
         terminal.show(found.to_dict() if as_json else show_checkup(found), found.warnings)
 
     run_command(command)
@@ -201,6 +204,7 @@ def study(
     workers: Annotated[int | None, _option("N", "Processes; by default one for each core.")] = None,
     scheduler: Annotated[Text, _option("ADDRESS", "Run on an existing Dask cluster.")] = None,
     time_limit: Annotated[Text, _option("T", "For each scenario: 30, 2 min.")] = None,
+    sheet: Sheet = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -209,6 +213,6 @@ def study(
     def command() -> int:
         from optimizer.cli.study import study_command
 
-        return study_command(file, workers, scheduler, out, as_json, time_limit)
+        return study_command(file, workers, scheduler, out, as_json, time_limit, sheet)
 
     run_command(command)

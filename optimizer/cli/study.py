@@ -34,8 +34,9 @@ def study_command(
     out: Path | None,
     as_json: bool,
     time_limit: str | None = None,
+    sheet: str | None = None,
 ) -> int:
-    study = load_study(file, time_limit)
+    study = load_study(file, time_limit, sheet)
     path = out or new_folder_name(study.name)
     with (
         even_if_unsaved(lambda _: _show(StudyFolder(path), as_json)),

@@ -10,7 +10,7 @@ from optimizer.model.definition import Goal, Model
 from optimizer.model.documents import dump_model, read_document
 from optimizer.model.faults import ModelError
 from optimizer.model.goals import parse_goal
-from optimizer.model.load import build_model, load_model
+from optimizer.model.load import build_model, inspect_table, load_model
 from optimizer.model.quantities import parse_duration, parse_share
 from optimizer.model.tables.template import write_template
 from optimizer.model.variation import Scale, vary
@@ -24,6 +24,7 @@ __all__ = [
     "Scale",
     "build_model",
     "dump_model",
+    "inspect_table",
     "load_model",
     "parse_buffers",
     "parse_duration",

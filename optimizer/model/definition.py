@@ -44,6 +44,8 @@ class Model:
     """Defaults that were taken and that the user should see, such as each assumed `cv`."""
     warnings: tuple[str, ...] = ()
     """What was read but not used, such as a table's unknown columns."""
+    doubts: tuple[str, ...] = ()
+    """Those of the warnings that may change the answer, such as an unused column of numbers."""
     document: Mapping[str, Any] = field(default_factory=dict)
     """The model as plain data with the stations inline. Read again, it gives the same model."""
     source: str = ""

@@ -4,6 +4,7 @@ import difflib
 import heapq
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from evaluators.errors import BufoptError
 
@@ -17,6 +18,18 @@ class ModelError(BufoptError, ValueError):
     """A model, or a value meant for one, cannot be used. The message has a line for each fault."""
 
 
+class Address(NamedTuple):
+    """A cell, a row or a column of a table. Rows and columns count from 1."""
+
+    text: str
+    sheet: str | None = None
+    row: int | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class Faults:
     """The faults of one model, each with the place where the user finds it."""
 
@@ -24,16 +37,30 @@ class Faults:
         self.source = source
         self.table = ""
         """The file that holds the stations, if that is a table."""
-        self.cells: Sequence[Mapping[str | None, str]] = ()
+        self.cells: Sequence[Mapping[str | None, Address]] = ()
         """For each station of that table, the cell of each key, and under None the row."""
-        self._lines: dict[str, None] = {}
+        self.top_cells: Mapping[str, Address] = {}
+        """The cell of each top-level key that the table gives."""
+        self.located: dict[str, tuple[str, Address | None]] = {}
+        """For each fault's whole line, its cause with the cure, and its cell."""
         self._topics: set[str] = set()
 
-    def add(self, key: str | None, message: str, place: str = "", file: str = "") -> None:
+    def add(
+        self,
+        key: str | None,
+        message: str,
+        place: str = "",
+        file: str = "",
+        address: Address | None = None,
+    ) -> None:
+        if key and not place and key in self.top_cells:
+            address = self.top_cells[key]
+            place, file = address.text, self.table
         where = ", ".join(filter(None, [place, "" if key is None else f"key {shown(key)}"]))
-        self._lines[": ".join(filter(None, [file or self.source, where, message]))] = None
-        if len(self._lines) >= _MOST_FAULTS:
-            raise ModelError("\n".join([f"The first {_MOST_FAULTS} faults:", *self._lines]))
+        line = ": ".join(filter(None, [file or self.source, where, message]))
+        self.located[line] = message, address
+        if len(self.located) >= _MOST_FAULTS:
+            raise ModelError("\n".join([f"The first {_MOST_FAULTS} faults:", *self.located]))
 
     def at_station(self, index: int, name: str | None) -> Report:
         return partial(self._add_at_station, index, name)
@@ -45,16 +72,17 @@ class Faults:
         return first
 
     def raise_any(self) -> None:
-        if self._lines:
-            heading = [f"{len(self._lines)} faults:"] if len(self._lines) > 1 else []
-            raise ModelError("\n".join([*heading, *self._lines]))
+        if self.located:
+            heading = [f"{len(self.located)} faults:"] if len(self.located) > 1 else []
+            raise ModelError("\n".join([*heading, *self.located]))
 
     def _add_at_station(self, index: int, name: str | None, key: str | None, message: str) -> None:
         place = f"station {name!r}" if name else f"station number {index + 1}"
+        cell = None
         if self.cells:
             cell = self.cells[index].get(key, self.cells[index][None])
-            place = f"{cell}, {place}" if name else cell
-        self.add(key, message, place, self.table)
+            place = f"{cell}, {place}" if name else cell.text
+        self.add(key, message, place, self.table, cell)
 
 
 def shown(value: object) -> str:

@@ -52,7 +52,8 @@ def _positions(rows: Sequence[Row]) -> dict[str, int]:
             row.report(
                 "name",
                 f"stations number {positions[name] + 1} and {index + 1} have the same name. "
-                "Rename one; for identical machines in parallel, use 'machines'.",
+                "If it is one station, keep one row with the sum of its times: repeated visits are "
+                "not modelled. Rename one if they are separate; for parallel ones, use 'machines'.",
             )
     return positions
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike, fspath
@@ -14,6 +15,7 @@ from optimizer.model import Model, ModelError, load_model, parse_duration, parse
 from optimizer.model.faults import Faults, listed, shown, suggestion
 from optimizer.model.goals import AIMS
 from optimizer.model.plain import plain_document
+from optimizer.model.tables import WORKBOOK_SUFFIXES
 from optimizer.pipeline.request import SEARCHES
 from optimizer.study.settings import Value, plain_value, value_text
 
@@ -48,13 +50,15 @@ class Study:
         return len(self.models) * math.prod(map(len, self.vary.values()))
 
 
-_KEYS = ("name", "models", "goal", "vary", "time_limit", *Options._fields)
+_KEYS = ("name", "models", "sheet", "goal", "vary", "time_limit", *Options._fields)
 
 
 def load_study(
-    source: str | PathLike[str] | Mapping[str, Any], time_limit: float | str | None = None
+    source: str | PathLike[str] | Mapping[str, Any],
+    time_limit: float | str | None = None,
+    sheet: str | None = None,
 ) -> Study:
-    """`time_limit` replaces the study's own. Raises ModelError, whose message lists all faults."""
+    """`time_limit` and `sheet` replace the study's own. Raises ModelError with all faults."""
     warnings = list[str]()
     if isinstance(source, Mapping):
         path, rest = Path("study"), {key: source[key] for key in source if key != "models"}
@@ -76,7 +80,7 @@ def load_study(
     given = {key: value for key, value in document.items() if value is not None}
     if not isinstance(name := given.get("name", path.stem), str):
         faults.add("name", f"found {shown(name)}. Write text.")
-    models = _read_models(given.get("models"), path.parent, faults)
+    models = _read_models(given.get("models"), path.parent, sheet or given.get("sheet"), faults)
     goal = _read_goal(given.get("goal", {}), models, faults)
     vary = _read_vary(given.get("vary", {}), faults)
     options = _read_options(given, faults)
@@ -95,7 +99,7 @@ def load_study(
     return study
 
 
-def _read_models(entry: Any, folder: Path, faults: Faults) -> dict[str, Model]:
+def _read_models(entry: Any, folder: Path, sheet: str | None, faults: Faults) -> dict[str, Model]:
     sources = [] if entry is None else entry if isinstance(entry, list | tuple) else [entry]
     if not sources or any(isinstance(each, int | float | list | None) for each in sources):
         faults.add("models", "list the files of the models, as in [line-a.yaml, line-b.csv].")
@@ -105,7 +109,7 @@ def _read_models(entry: Any, folder: Path, faults: Faults) -> dict[str, Model]:
         try:
             if isinstance(source, str | PathLike):
                 name = fspath(source)
-                model = load_model(folder / name.replace("\\", "/"))
+                model = _load_file(name, folder, sheet)
             else:
                 model = source if isinstance(source, Model) else load_model(source)
                 name = model.name
@@ -116,6 +120,14 @@ def _read_models(entry: Any, folder: Path, faults: Faults) -> dict[str, Model]:
             faults.add("models", f"{shown(name)} is listed twice. Keep one, or rename it.")
         models[name] = model
     return models
+
+
+def _load_file(name: str, folder: Path, sheet: str | None) -> Model:
+    """A workbook may name its own sheet, as in "plant.xlsx#Line 2"."""
+    suffixes = "|".join(map(re.escape, WORKBOOK_SUFFIXES))
+    workbook = re.fullmatch(f"(?i)(.+?(?:{suffixes}))(?:#(.+))?", name)
+    file, sheet = (workbook[1], workbook[2] or sheet) if workbook else (name, None)
+    return load_model(folder / file.replace("\\", "/"), sheet=sheet)
 
 
 def _read_time_limit(entry: object, faults: Faults) -> float | None:

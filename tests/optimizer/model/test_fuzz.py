@@ -18,7 +18,7 @@ from optimizer.model import (
     write_template,
 )
 from optimizer.model.schema import GoalKeys, ModelKeys, StationKeys
-from optimizer.model.tables.archive import pack, unpack
+from optimizer.model.tables.formats.archive import pack, unpack
 from tests.cases import CONFIGS
 
 ROUNDS = 300

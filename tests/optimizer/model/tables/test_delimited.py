@@ -4,7 +4,7 @@ import pytest
 
 from evaluators.plant.stations import Route
 from optimizer.model import ModelError, load_model
-from optimizer.model.tables.headers import meaning
+from optimizer.model.tables.layout.headers import meaning
 from tests.cases import CONFIGS
 
 CLEAN = """\
@@ -84,8 +84,8 @@ def test_each_way_of_saving_gives_the_same_model(table, way):
         ("Buffer (today)", "buffer", "", ""),
         ("MTBF (cycles)", "mtbf", None, ""),
         ("Availability_%", "availability", "%", ""),
-        ("Rate (parts/h)", "rate", "/h", ""),
-        ("Parts per hour", "rate", "/hour", ""),
+        ("Rate (parts/h)", "speed", "/h", ""),
+        ("Parts per hour", "speed", "/hour", ""),
         ("# Machines", "machines", "", ""),
         ("Buffer in front", "buffer", "", "before"),
         ("Output buffer (pcs)", "buffer", "", "after"),
@@ -151,10 +151,10 @@ def test_a_model_file_may_name_its_table(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Station,CT,MTFB,Owner\nA,1,2,x", "not used: 'MTFB' (did you mean 'mtbf'?), 'Owner'."),
+        ("Station,CT,MTFB\nA,1,2", "'MTFB' (did you mean 'mtbf'?) is not used"),
         ("Station,CT (s),MTBF,MTTR (s)\nA,1,2,3", "under 'MTBF' are read with the time unit s"),
         ("Station;CT\nA;1,5\nB;1,200", "cell B3: '1,200' is read as 1.2"),
-        ("Station,CT\nA,1\nB,2\nC,3\nYhteensä,6", "cell B5 is the sum"),
+        ("Station,CT\nA,1\nB,2\nC,3\nYhteensä,6", "is the sum of those above it"),
     ],
 )
 def test_what_could_be_a_mistake_is_pointed_out(table, text, words):
@@ -168,8 +168,7 @@ def test_what_could_be_a_mistake_is_pointed_out(table, text, words):
         ('Station,CT\nA,"1,200"', "cell B2", "could be 1.2 or 1200"),
         ("Station;CT\nA;1.200", "cell B2", "could be 1.2 or 1200"),
         ("Station,CT,Buffer\nA,1,3\nB,1,", "cell C2", "'Buffer after'"),
-        ("Station,CT\nA,1\nB,2\nTotal:,3", "cell A4", "totals"),
-        ("Station,CT\nA,1\nB,2\n,3", "cell A4", "no name"),
+        ("Station,CT\nA,1\nB,2\n,7", "cell A4", "no name"),
         ("Station,CT\nA,1\nB,=B2*2", "cell B3", "no saved value"),
         ("Station,CT\nA,#DIV/0!", "cell B2", "error"),
         ("Station,CT\nA,1:30", "cell B2", "minutes and seconds"),

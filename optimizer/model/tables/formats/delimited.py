@@ -5,21 +5,24 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from optimizer.model import limits
 from optimizer.model.faults import ModelError
-from optimizer.model.tables.headers import find_header
+from optimizer.model.tables.layout.search import LINES_SEARCHED, Glossary, find_header
 from optimizer.model.tables.sheets import Line, Sheet, filled_lines, tidy, too_large
 
 _DELIMITERS = ",;\t|"
+# Characters enough for the lines in which headers are sought.
+_SAMPLE = 200_000
 
 
-def read_delimited(text: str) -> Sheet:
-    delimiter = max(_DELIMITERS, key=lambda candidate: _header_score(text, candidate))
+def read_delimited(text: str, glossary: Glossary) -> Sheet:
+    delimiter = max(_DELIMITERS, key=lambda candidate: _header_score(text, candidate, glossary))
     # Spreadsheets pad the end of a file with rows of nothing but delimiters.
     last = len(text.rstrip(f"{delimiter}\n "))
     text = text[: text.find("\n", last) + 1 or None]
-    if text.count(delimiter) + text.count("\n") > 4 * limits.TABLE_CELLS:
+    if text.count(delimiter) + text.count("\n") > limits.TABLE_AREA:
         raise too_large()
     try:
         lines = filled_lines(_lines(text, delimiter, strict=True))
@@ -32,13 +35,13 @@ def read_delimited(text: str) -> Sheet:
     return Sheet(lines, delimiter=delimiter)
 
 
-def _header_score(text: str, delimiter: str) -> tuple[bool, int]:
+def _header_score(text: str, delimiter: str, glossary: Glossary) -> tuple[int, ...]:
     """The right delimiter is the one under which the headers make most sense."""
     with suppress(csv.Error):
-        lines = _lines(text[:200_000], delimiter, strict=False)
-        if header := find_header(line for line in lines if line.cells):
-            return header.score
-    return False, 0
+        lines = (line for line in _lines(text[:_SAMPLE], delimiter, strict=False) if line.cells)
+        if header := find_header(Sheet(list(islice(lines, LINES_SEARCHED))), glossary):
+            return *header.score, len(header.labels)
+    return ()
 
 
 def _lines(text: str, delimiter: str, strict: bool) -> Iterator[Line]:

@@ -1,4 +1,4 @@
-"""Unpacking a workbook within limits, before openpyxl sees any of it."""
+"""Unpacking a workbook within limits, before a library sees any of it."""
 
 import io
 import re
@@ -7,14 +7,15 @@ import zipfile
 from optimizer.model import limits
 from optimizer.model.faults import ModelError
 
-_MOST_MEMBERS = 2_000
+# Far above any workbook that a person keeps.
+_MOST_MEMBERS, _MOST_SHEETS = 2_000, 200
 # Tags, not bytes, cost time and memory. openpyxl streams cells, but makes objects of all else.
 _MOST_TAGS = 1_200_000
 _MOST_TEXT_TAGS = 300_000
 _MOST_OTHER_TAGS = 100_000
 _ENDLESS_TAG = re.compile(rb"<[^<]{200000}")
 _CELL = re.compile(rb"<(?:\w{1,9}:)?c[ >/]")
-_CELL_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:c|v|f|is|t|row)[ >/]")
+_CELL_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:c|v|f|is|t|row|table-cell|table-row|p)[ >/]")
 _TEXT_TAG = re.compile(rb"</?(?:\w{1,9}:)?(?:si|t)[ >/]")
 _NOT_NEEDED = re.compile(
     r"docProps/|customXml/|xl/(?:media|drawings|charts|pivot|externalLinks|calcChain|comments)"
@@ -43,6 +44,11 @@ def unpack(content: bytes) -> dict[str, bytes]:
     return parts
 
 
+def check_sheet_count(count: int) -> None:
+    if count > _MOST_SHEETS:
+        raise ModelError(f"there are over {_MOST_SHEETS} sheets. Copy the table to a new workbook.")
+
+
 def pack(parts: dict[str, bytes]) -> io.BytesIO:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
@@ -66,7 +72,7 @@ def _check_markup(parts: dict[str, bytes]) -> None:
             raise _too_large()
         if "sharedstrings" in name.lower():
             text_tags += sum(1 for _ in _TEXT_TAG.finditer(part))
-        elif "sheets/" in name:
+        elif "sheets/" in name or name == "content.xml":
             cell_tags += sum(1 for _ in _CELL_TAG.finditer(part))
     if text_tags > _MOST_TEXT_TAGS or tags - text_tags - cell_tags > _MOST_OTHER_TAGS:
         raise _too_large()
