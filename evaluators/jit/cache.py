@@ -15,6 +15,7 @@ from typing import Any
 import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 log = logging.getLogger(__name__)
 
@@ -33,13 +34,16 @@ class SourceKeyedCache(FunctionCache):
         self._cache_file = _FilePerKey(Path(self._cache_path), name)
 
     def _index_key(self, sig: Any, codegen: Any) -> tuple[str, str]:
-        modules = sorted({self._module, *_tuple_modules(sig)})
+        modules = sorted({self._module, "evaluators.jit.compiler", *_tuple_modules(sig)})
         variant = (list(map(str, sig)), codegen.magic_tuple(), sys.version)
         return _digest(repr(variant)), _digest(numba.__version__, *map(_fingerprint, modules))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, scipy.linalg too, which takes longer
+        # than most commands. Finished code needs only its runtime.
+        rtsys.initialize(target_context)
         try:
-            compiled = super().load_overload(sig, target_context)
+            compiled = self._load_overload(sig, target_context)
         except Exception:  # A missing or damaged file costs a compilation, no more.
             compiled = None
         if compiled is None:

@@ -4,76 +4,12 @@ numba passes a tuple by value, seven words for each array in it. For the state o
 makes calls, and their compilation, many times slower than the work they do.
 """
 
-import zlib
-from collections.abc import Callable
-from typing import Any, TypeVar
-
-from numba import types
-from numba.core import cgutils
-from numba.core.imputils import impl_ret_borrowed
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import (
-    infer_getattr,
-    intrinsic,
-    lower_getattr_generic,
-    models,
-    register_model,
-)
+from typing import TypeVar
 
 Record = TypeVar("Record")
 
 
-class _Reference(types.Type):
-    def __init__(self, target: Any) -> None:
-        self.target, self.instance_class = target, target.instance_class
-        super().__init__(name=f"&{target}")
-
-    @property
-    def key(self) -> Any:
-        return self.target
-
-    @property
-    def mangling_args(self) -> Any:
-        # Cached kernels share symbols by name, so the name must tell all field types apart.
-        return f"Reference{zlib.crc32(self.name.encode()):x}", ()
-
-    def field_type(self, name: str) -> Any:
-        field = self.target[self.target.fields.index(name)]
-        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
-
-
-class _ReferenceModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, reference: _Reference) -> None:
-        pointer = manager.lookup(reference.target).get_value_type().as_pointer()
-        super().__init__(manager, reference, pointer)
-
-
-class _Fields(AttributeTemplate):
-    key = _Reference
-
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
-        return reference.field_type(name) if name in reference.target.fields else None
-
-
-def _read_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
-    field = cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
-    if isinstance(reference.field_type(name), _Reference):
-        return field
-    value = builder.load(field)
-    return impl_ret_borrowed(context, builder, reference.field_type(name), value)
-
-
-def _address_of(typing: Any, record: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
-
-    return _Reference(record)(record), generate
-
-
-register_model(_Reference)(_ReferenceModel)
-infer_getattr(_Fields)
-lower_getattr_generic(_Reference)(_read_field)
-
-by_reference: Callable[[Record], Record] = intrinsic(_address_of)
-"""Inside a kernel, stand in for one of its named-tuple arguments, and for the tuples in that.
-The result has the same fields, but cannot be unpacked, and must not outlive the kernel."""
+def by_reference(record: Record) -> Record:
+    """Inside a kernel, stand in for one of its named-tuple arguments, and for the tuples in that.
+    The result has the same fields, but cannot be unpacked, and must not outlive the kernel."""
+    return record

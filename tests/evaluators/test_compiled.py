@@ -4,13 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import namedtuple
 
 import numba
 import pytest
 
-from evaluators.decomposition import flow_line, open_network
-from evaluators.jit import references
-from tests.cases import ROOT, model_of
+from evaluators.jit import reference_type
+from tests.cases import ROOT
 
 CALLER = """
 from evaluators.callee import answer
@@ -27,7 +27,10 @@ from evaluators.jit.decorators import subkernel
 def answer():
     return {}
 """
-RUN = "from evaluators.caller import call; print(call(), sum(call.stats.cache_hits.values()))"
+RUN = """
+from evaluators.caller import call
+print(call(), sum(call.dispatcher().stats.cache_hits.values()))
+"""
 
 
 @pytest.fixture
@@ -41,9 +44,10 @@ def package(tmp_path):
     return folder
 
 
-def run(package, **variables):
+def run(package, program=RUN, **variables):
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "-B", "-c", RUN]
+    environment["PYTHONPATH"] = ""
+    command = [sys.executable, "-B", "-c", program]
     return subprocess.check_output(
         command, cwd=package.parent, env=environment | variables, text=True
     ).split()
@@ -62,9 +66,22 @@ def test_kernels_run_with_no_writable_cache_folder(package):
     assert run(package, HOME=str(blocker), XDG_CACHE_HOME=str(blocker)) == ["1", "0"]
 
 
+def test_numba_is_loaded_only_to_run_a_kernel_and_its_compiler_only_to_compile(package):
+    def loaded(call):
+        program = (
+            "import sys; from evaluators.caller import call;"
+            f"from evaluators.jit.decorators import interpreted; assert {call}() == 1;"
+            "print(*sorted({'numba', 'numba.np.linalg'} & set(sys.modules)))"
+        )
+        return run(package, program)
+
+    assert loaded("interpreted(call)") == []
+    assert loaded("call") == ["numba", "numba.np.linalg"]
+    assert loaded("call") == ["numba"]
+
+
 def test_references_to_tuples_with_other_fields_get_other_symbols():
     """Else one method's cached solver would be called with another's parameters."""
-    plant = model_of({"rate": 1}, {"rate": 1}).plant
-    systems = [method.block_system(plant) for method in (flow_line, open_network)]
-    first, second = (references._Reference(numba.typeof(each)).mangling_args for each in systems)
-    assert first != second
+    system = namedtuple("System", "parameters")
+    first, second = (reference_type._Reference(numba.typeof(system(each))) for each in (1, 1.0))
+    assert first.mangling_args != second.mangling_args

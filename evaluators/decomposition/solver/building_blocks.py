@@ -9,10 +9,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import overload
 
 from evaluators.arrays import Floats, Ints
-from evaluators.jit.decorators import HOT_OPTIONS, Function
+from evaluators.jit.decorators import Function, implements
 
 
 class BuildingBlock(NamedTuple):
@@ -52,15 +51,7 @@ def solve_block(
 
 def solves_blocks_of(parameter_type: type) -> Callable[[Function], Function]:
     """Make a hot subkernel, with the signature of `solve_cell`, serve one type of parameters."""
-
-    def register(function: Function) -> Function:
-        def select(parameters: Any, cell: Any, places: Any, inputs: Any, outputs: Any) -> Any:
-            return function if parameters.instance_class is parameter_type else None
-
-        overload(solve_block, jit_options=HOT_OPTIONS, strict=False)(select)
-        return function
-
-    return register
+    return implements(solve_block, parameter_type)
 
 
 def connect(parameters: Any, cells: Sequence[BuildingBlock], sweep: Sequence[int]) -> BlockSystem:
