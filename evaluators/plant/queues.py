@@ -7,7 +7,7 @@ from evaluators.errors import DesignError, growing_queue
 from evaluators.plant import capacity
 from evaluators.plant.bounds import design_limits, rate_limits
 from evaluators.plant.definition import Design, Plant
-from evaluators.plant.routes import inlet, takes_any_way
+from evaluators.plant.routes import inlet, takes_any_way, upstream
 from evaluators.plant.stations import UNLIMITED, FailureClock, Routing, Station
 from evaluators.plant.streams import best_flow, streams_of
 from evaluators.plant.topology import flow_order
@@ -35,7 +35,7 @@ def check_queues(plant: Plant, design: Design) -> None:
     overloaded = set(stations[(certain @ usage >= full) & ~own_pace].tolist())
     for index in flow_order(plant) or range(len(plant)):
         if index in overloaded:
-            raise _backlog(plant, endless, _upstream(plant, index))
+            raise _backlog(plant, endless, upstream(plant, index))
     # An assembly ties a stream to the pace of others, and a dispatch rule shares it out.
     for stream in np.flatnonzero(certain).tolist() if streams.balances.size else ():
         entry = plant.entries[stream]
@@ -99,14 +99,6 @@ def _is_clockwork(plant: Plant) -> bool:
         return draws or arrives or any(time.cv for time in times)
 
     return not (plant.random_sequence or any(map(is_random, plant.stations)))
-
-
-def _upstream(plant: Plant, station: int) -> list[int]:
-    """A station and all before it, the nearest first."""
-    upstream = [station]
-    for index in upstream:
-        upstream += [feeder for feeder in plant.feeders[index] if feeder not in upstream]
-    return upstream
 
 
 def _backlog(plant: Plant, endless: Bools, candidates: list[int]) -> DesignError:

@@ -18,6 +18,14 @@ def downstream(plant: Plant, stations: Iterable[int]) -> set[int]:
     return reached
 
 
+def upstream(plant: Plant, station: int) -> list[int]:
+    """A station and all before it, the nearest first."""
+    found = [station]
+    for index in found:
+        found += [feeder for feeder in plant.feeders[index] if feeder not in found]
+    return found
+
+
 def is_dispatcher(station: Station) -> bool:
     return station.routing not in (Routing.SHARES, Routing.DISASSEMBLY)
 
