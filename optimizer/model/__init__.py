@@ -1,12 +1,13 @@
 """From a file to a checked `Model`.
 
 `load` reads a file into a document of plain data (`documents`, `tables`). `build` turns that into
-a model, key by key (`schema`) and then as a whole, and `faults` gathers all that is wrong.
+a model, key by key (`schema`) and then as a whole (`plant`), and `faults` gathers all that is
+wrong.
 """
 
-from optimizer.model.buffers import parse_buffers
 from optimizer.model.decisions import Decision, Kind
-from optimizer.model.definition import Goal, Model
+from optimizer.model.definition import Demand, DesignSource, Goal, Model
+from optimizer.model.designs import parse_buffers
 from optimizer.model.documents import dump_model, read_document
 from optimizer.model.faults import ModelError
 from optimizer.model.goals import parse_goal
@@ -17,6 +18,8 @@ from optimizer.model.variation import Scale, vary
 
 __all__ = [
     "Decision",
+    "Demand",
+    "DesignSource",
     "Goal",
     "Kind",
     "Model",

@@ -1,73 +1,122 @@
 """From a document, which is plain data, to a checked `Model`."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from dataclasses import replace
+from itertools import zip_longest
 from pathlib import PurePath
 from typing import Any
+
+import numpy as np
 
 from evaluators.errors import DesignError
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stability import check_design
 from evaluators.plant.stations import UNLIMITED
-from optimizer.model import choices, limits
-from optimizer.model.decisions import Decision
+from optimizer.model import limits
+from optimizer.model.decisions import Decision, Kind
 from optimizer.model.definition import Model
 from optimizer.model.faults import Faults, ModelError, listed, shown
 from optimizer.model.goals import read_goal
-from optimizer.model.machines import assumed_variability, unrouted_station
+from optimizer.model.plant import choices, resources
+from optimizer.model.plant.choices import Choice
+from optimizer.model.plant.machines import assumed_variability
+from optimizer.model.plant.offers import Offers, doubtful_offers, read_offers
+from optimizer.model.plant.routing import assumed_routes, layout_of, route_stations
+from optimizer.model.plant.stations import Shared, unrouted_station
+from optimizer.model.plant.structure import assumed_sources, check_structure
+from optimizer.model.plant.times import corners_of, has_spread
 from optimizer.model.quantities import read_rate, read_time
-from optimizer.model.routing import route_stations
-from optimizer.model.schema import BUFFER_KEYS, ModelKeys, Reading, Row, StationKeys, read_keys
-from optimizer.model.structure import assumed_sources, check_structure
-from optimizer.model.values import CONTROL_CHARACTER, parse_name, parse_time_unit
+from optimizer.model.schema import (
+    CarrierKeys,
+    CrewKeys,
+    ModelKeys,
+    Reading,
+    Row,
+    StationKeys,
+    keys_of,
+    read_keys,
+)
+from optimizer.model.values import CONTROL_CHARACTER, name_in, parse_name, parse_time_unit
+
+_NAMES_IN_ROWS = ("next", "assembles", "disassembles")
+_LISTS = ("stops", "upgrades", "carriers", "crews")
 
 
 def assemble(document: Mapping[str, Any], faults: Faults, warnings: Sequence[str]) -> Model:
     """The model of a document whose stations are inline. Raises all faults, earlier ones too."""
     # Keys that start with "x-" are a place for YAML anchors.
     document = {key: value for key, value in document.items() if not key.startswith("x-")}
-    top = read_keys(ModelKeys, document, None, faults, faults.add)
-    time_unit = "s" if "time_unit" in top.faulty else time_unit_of(document)
-    pallets = choices.population_decision(top)
+    time_unit = time_unit_of(document)
+    top = read_keys(ModelKeys, document, time_unit, faults, faults.add)
+    time_unit = "s" if "time_unit" in top.faulty else time_unit
     goal = read_goal({} if top.keys.goal is None else top.keys.goal, time_unit, faults, "goal")
     rows = _read_rows(top, time_unit, faults)
+    pallets = choices.population_choice(top, max((row.keys.batch for row in rows), default=1))
 
-    closed = pallets is not None
-    stations = route_stations([unrouted_station(row) for row in rows], rows, closed)
-    plant = Plant(stations or (), closed, top.keys.blocking == "before-service")
+    shared = Shared(resources.products_of(top), top.keys.shift)
+    layout = layout_of(rows, closed=pallets is not None)
+    stations = route_stations([unrouted_station(row, shared) for row in rows], rows, layout)
+    plant = Plant(stations or (), layout.closed, top.keys.blocking == "before-service")
     if stations:
         check_structure(plant, rows)
-    buffers = tuple(
-        choices.buffer_decision(row, bool(stations and plant.is_source[index]))
+    buffers = [
+        choices.buffer_choices(row, bool(stations and plant.is_source[index]))
         for index, row in enumerate(rows)
-    )
+    ]
+    carriers = top.entries("carriers", CarrierKeys, "loop")
+    loops = resources.carrier_loops(carriers, plant, layout)
+    crews = resources.crews(top.entries("crews", CrewKeys, "crew"), plant, layout)
     faults.raise_any()
 
-    population = top.keys.population or (pallets.low if pallets else 0)
-    decisions = tuple(filter(None, [*buffers, pallets]))
-    today = plant.design(
-        (choices.todays_buffer(rows[at]) for at in plant.buffer_stations), population
+    products = shared.products if shared.products and len(shared.products) > 1 else ()
+    plant = replace(
+        plant,
+        carrier_loops=tuple(loop for loop, _ in loops),
+        crews=tuple(crew for crew, _ in crews),
+        products=products,
+        random_sequence=bool(products) and top.keys.sequence == "random",
     )
-    _check_steady_state(plant, today, decisions, faults)
     name = top.keys.name or _name_of_file(faults.source)
+    canonical = _canonical({**document, "name": name, "time_unit": time_unit})
+    every = [choice for own in buffers for choice in own] + ([pallets] if pallets else [])
+    every += [choice for _, choice in (*loops, *crews)]
+    offers = Offers(plant, canonical["stations"], time_unit, shared, layout)
+    every += read_offers(offers, rows, lambda *offer: _check_offer(plant, rows, every, *offer))
+    faults.raise_any()
+
+    decisions = tuple(choice.decision for choice in every)
+    today = np.array([choice.today for choice in every], dtype=np.int64)
+    _check_steady_state(plant, today, decisions, faults)
+    doubts = (*top.keys.caveats, *doubtful_offers(rows))
     return Model(
         name=name,
         time_unit=time_unit,
         plant=plant,
+        decisions=decisions,
         today=today,
         has_baseline=any("buffer" in row.given for row in rows)
-        and (not closed or "population" in top.given),
-        decisions=decisions,
+        and (not plant.closed or "population" in top.given)
+        and all("count" in loop.given for loop in carriers)
+        and all(crew.get("size") is not None for crew in top.keys.crews),
         holding_costs=tuple(row.keys.holding_cost for row in rows),
         goal=goal,
         assumptions=(
             *assumed_variability(rows),
             *assumed_sources(plant),
+            *assumed_routes(rows, layout),
             *choices.assumed_prices(rows, buffers),
+            *_assumed_free(decisions),
         ),
-        warnings=(*warnings, *_unused_bounds(rows)),
-        document=_canonical({**document, "name": name, "time_unit": time_unit}, rows),
+        warnings=(
+            *warnings,
+            *choices.unused_bounds(rows),
+            *doubts,
+        ),
+        doubts=doubts,
+        document=canonical,
         source=faults.source,
+        currency=top.keys.currency or "",
+        equipment=offers if offers.offers else None,
     )
 
 
@@ -75,14 +124,16 @@ def time_unit_of(document: Mapping[str, Any]) -> str | None:
     """The unit that is stated, or else that of the first cycle time, or else of the first rate."""
     rows = document.get("stations")
     rows = [row for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
+    listed_machines = [row["machines"] for row in rows if isinstance(row.get("machines"), list)]
+    rows += [each for machines in listed_machines for each in machines if isinstance(each, dict)]
     try:
         if document.get("time_unit") is not None:
             return parse_time_unit(document["time_unit"])
         for key, read in ("cycle_time", read_time), ("rate", read_rate):
             for value in (row[key] for row in rows if row.get(key) is not None):
-                while value and isinstance(value, list):
-                    value = value[0]
-                return read(value).unit
+                while value and isinstance(value, list | dict):
+                    value = value[0] if isinstance(value, list) else next(iter(value.values()))
+                return read(corners_of(value)[-1] if has_spread(value) else value).unit
     except ModelError:
         # That value is reported where it is read. Any unit will do to check the others.
         return "s"
@@ -104,20 +155,14 @@ def _read_rows(top: Reading[ModelKeys], time_unit: str | None, faults: Faults) -
         return []
     rows = []
     for index, entry in enumerate(entries):
-        report = faults.at_station(index, _name_in(entry))
+        report = faults.at_station(index, name_in(entry))
         if isinstance(entry, dict):
             rows.append(read_keys(StationKeys, entry, time_unit, faults, report))
         else:
             report(None, f"found {shown(entry)}. Write keys and values, {example}.")
-            every_key = set(StationKeys.model_fields) - {"rate"}
-            rows.append(Reading(StationKeys(), every_key, every_key, report))
+            every_key = set(keys_of(StationKeys)) - {"rate", "assembles", "disassembles"}
+            rows.append(Reading(StationKeys(), every_key, every_key, report, {}, time_unit, faults))
     return rows
-
-
-def _name_in(entry: object) -> str | None:
-    with suppress(ModelError):
-        return parse_name(entry.get("name")) if isinstance(entry, dict) else None
-    return None
 
 
 def _name_of_file(source: str) -> str:
@@ -129,40 +174,74 @@ def _check_steady_state(
     plant: Plant, today: Design, decisions: Sequence[Decision], faults: Faults
 ) -> None:
     try:
-        check_design(plant, choices.roomiest_design(plant, decisions) if plant.closed else today)
+        check_design(
+            plant, choices.roomiest_design(plant, decisions, today) if plant.closed else today
+        )
     except DesignError as error:
         bounds = " That is with every buffer at its 'max_buffer'." if plant.closed else ""
         faults.add(None, f"{error}{bounds}")
         faults.raise_any()
 
 
-def _unused_bounds(rows: Sequence[Row]) -> list[str]:
+def _check_offer(
+    today: Plant, rows: Sequence[Row], every: Sequence[Choice], plant: Plant, index: int, row: Row
+) -> None:
+    """An offer must leave a plant that works, with the same buffers and carriers."""
+    before, after = today.stations[index], plant.stations[index]
+    if plant.successors != today.successors or plant.entries != today.entries:
+        row.report(None, "it changes where parts can go. Change only the shares of 'next'.")
+        return
+    if any(new and not old for old, new in zip_longest(before.conveyors, after.conveyors)):
+        row.report(None, "it adds a conveyor. Give the station a transit time of its own too.")
+    if after.machines >= UNLIMITED and any(index in crew.stations for crew in plant.crews):
+        row.report("machines", "a crew repairs this station. Give a number.")
+    if replace(after, machine=before.machine, unequal_machines=before.unequal_machines) == before:
+        return
+    check_structure(plant, [replace(each, report=row.report) for each in rows])
+    needs = [after.batch] * plant.closed
+    needs += [resources.carriers_needed(plant, loop)[0] for loop in plant.carrier_loops]
+    for need, (decision, count) in zip(needs, every[len(plant.buffers) :], strict=False):
+        if need > min(decision.low, count):
+            row.report("batch", f"it needs {need} carriers at once. Allow no fewer than that.")
+
+
+def _assumed_free(decisions: Sequence[Decision]) -> list[str]:
     names = [
-        row.keys.name or ""
-        for row in rows
-        if row.keys.buffer == UNLIMITED and not row.given.isdisjoint(BUFFER_KEYS[1:])
+        each.upgrade
+        or (f"machines at {each.target}" if each.kind is Kind.MACHINES else each.target)
+        for each in decisions
+        if each.kind not in (Kind.BUFFER, Kind.POPULATION) and each.is_free and not each.price
     ]
-    if not names:
-        return []
-    return [
-        f"An unlimited buffer is never optimized: bounds and cost are unused at {listed(names)}."
-    ]
+    return (
+        [f"These cost nothing, so the search takes what helps: {listed(names)}."] if names else []
+    )
 
 
-def _canonical(document: Mapping[str, Any], rows: Sequence[Row]) -> dict[str, Any]:
+def _canonical(document: Mapping[str, Any]) -> dict[str, Any]:
     """The keys in a fixed order, without empty values, and with names as they were understood."""
-    station_keys, stations = list(StationKeys.model_fields), []
-    for entry, row in zip(document["stations"], rows, strict=True):
-        station = _in_order({**entry, "name": row.keys.name}, station_keys)
-        if isinstance(entry.get("next"), dict):
-            station["next"] = {parse_name(name): share for name, share in entry["next"].items()}
-        elif "next" in station:
-            station["next"] = parse_name(entry["next"])
-        stations.append(station)
+    stations = [_in_order(entry, keys_of(StationKeys)) for entry in document["stations"]]
+    for station in stations:
+        for key in station.keys() & _NAMES_IN_ROWS:
+            names = station[key]
+            if isinstance(names, dict):
+                station[key] = {parse_name(name): value for name, value in names.items()}
+            else:
+                is_list = isinstance(names, list)
+                station[key] = list(map(parse_name, names)) if is_list else parse_name(names)
     goal = {key: value for key, value in (document.get("goal") or {}).items() if value is not None}
-    whole = {**document, "goal": goal or None, "stations": stations}
-    return _in_order(whole, list(ModelKeys.model_fields))
+    return _in_order({**document, "goal": goal or None, "stations": stations}, keys_of(ModelKeys))
 
 
 def _in_order(mapping: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:
-    return {key: mapping[key] for key in keys if mapping.get(key) is not None}
+    ordered = {key: mapping[key] for key in keys if mapping.get(key) is not None}
+    if "name" in ordered:
+        ordered["name"] = parse_name(ordered["name"])
+    for key in ordered.keys() & _LISTS:
+        entries = ordered[key] if isinstance(ordered[key], list) else [ordered[key]]
+        # The entries of upgrades are not checked yet.
+        ordered[key] = [
+            {inner: value for inner, value in entry.items() if value is not None}
+            | ({"name": name} if (name := name_in(entry)) else {})
+            for entry in entries
+        ]
+    return ordered

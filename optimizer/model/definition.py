@@ -2,19 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from os import PathLike
+from typing import Any, NamedTuple, Protocol
 
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.scaling import in_calendar_time
 from evaluators.plant.stations import UNLIMITED
 from optimizer.model.decisions import Decision, Kind
 
+DesignSource = Mapping[str, Any] | str | PathLike[str]
+
+
+class Demand(NamedTuple):
+    parts: float
+    period: str
+    """In which they are needed: "shift" or "day"."""
+
+
+class Equipment(Protocol):
+    def plant_with(self, levels: tuple[int, ...]) -> Plant:
+        """The plant for the values of the decisions on machines and upgrades."""
+
 
 @dataclass(frozen=True)
 class Goal:
     """What `optimize` is asked for, in the model's time unit.
 
-    At most one of `budget`, `target` and `part_value` is set. The rest are limits.
+    At most one of `budget`, `spend`, `target` and `part_value` is set. Those that start with
+    `max_` are limits.
     """
 
     budget: float | None = None
@@ -23,6 +38,14 @@ class Goal:
     max_places: int | None = None
     max_wip: float | None = None
     max_lead_time: float | None = None
+    spend: float | None = None
+    """New money: all that stands today stays, and only what is added counts."""
+    confidence: float | None = None
+    """The chance with which the real line is to reach the target, given the stops observed."""
+    margin: float | None = None
+    """Money earned on each further part, for the payback."""
+    hours_per_year: float | None = None
+    demand: Demand | None = None
 
 
 @dataclass(frozen=True)
@@ -50,10 +73,66 @@ class Model:
     """The model as plain data with the stations inline. Read again, it gives the same model."""
     source: str = ""
     """The file's name as the user gave it, for messages."""
+    currency: str = ""
+    equipment: Equipment | None = field(default=None, compare=False, repr=False)
+    """None where no machine or upgrade is on offer."""
+
+    def equipped(self, design: Design) -> Plant:
+        """The plant with a design's machines and upgrades, in the times of the model as written.
+
+        Designs that agree in those get the same object.
+        """
+        if self.equipment is None:
+            return self.plant
+        return self.equipment.plant_with(tuple(design[self.plant.decision_count :].tolist()))
 
     def plant_for(self, design: Design) -> Plant:
         """The plant on which to evaluate a design."""
-        return in_calendar_time(self.plant)
+        return in_calendar_time(self.equipped(design))
+
+    def design_of(self, source: DesignSource) -> Design:
+        """Today's design, with all that a design in JSON names; of a run, its recommendation."""
+        from optimizer.model.designs import read_design
+
+        return read_design(self, source)
+
+    def describe(self, design: Design) -> dict[str, Any]:
+        """A design as JSON has it: every finite buffer, and whatever else is a decision."""
+        named: dict[str, Any] = {str(kind): {} for kind in Kind} | {"population": None}
+        for decision, level in zip(self.decisions, design.tolist(), strict=True):
+            kind = decision.kind
+            if kind is Kind.POPULATION:
+                named[kind] = level
+            elif kind is Kind.UPGRADE:
+                named[kind].setdefault(decision.target, []).extend([decision.upgrade] * level)
+            elif level < UNLIMITED and (decision.is_free or kind in (Kind.BUFFER, Kind.MACHINES)):
+                named[kind][decision.target] = level
+        return named
+
+    def with_changes(self, changes: Mapping[str, object]) -> "Model":
+        """A checked copy with other values.
+
+        Parameters
+        ----------
+        changes
+            By the keys that studies vary, such as `{"Mill.mttr": 5, "*.cycle_time": {"scale":
+            0.9}}`, and applied in that order. None removes a key.
+        """
+        from optimizer.model.variation import with_changes
+
+        return with_changes(self, changes)
+
+    def with_design(self, design: DesignSource) -> "Model":
+        """A copy in which a design is today's.
+
+        Parameters
+        ----------
+        design
+            A design as JSON has it, a file that holds one, or a run's folder.
+        """
+        from optimizer.model.designs import with_design
+
+        return with_design(self, design)
 
     def cost(self, design: Design) -> float:
         values = design.tolist()

@@ -33,6 +33,15 @@ def read_document(path: str | PathLike[str], warnings: list[str] | None = None) 
         raise ModelError(f"{fspath(path)}: {error}") from None
 
 
+def read_json(path: Path) -> Any:
+    """A file that is no model, such as a run's, and may be larger than one."""
+    try:
+        return json.loads(read_text(path, []))
+    except (ValueError, RecursionError) as error:
+        cause = error if isinstance(error, ModelError) else f"this is not valid JSON: {error}."
+        raise ModelError(f"{path}: {cause}") from None
+
+
 def dump_model(model: Model) -> str:
     """YAML that needs no other file and loads to the same model."""
     from optimizer.model.yaml_text import yaml_text

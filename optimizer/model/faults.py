@@ -4,7 +4,7 @@ import difflib
 import heapq
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from evaluators.errors import BufoptError
 
@@ -30,6 +30,13 @@ class Address(NamedTuple):
         return self.text
 
 
+class InnerKey(str):
+    """A key that holds a list, of whose entries one is at fault."""
+
+    paths: Sequence[str] = ()
+    """To the value and to its entry, such as "stops.0.mttr" and "stops.0"."""
+
+
 class Faults:
     """The faults of one model, each with the place where the user finds it."""
 
@@ -53,8 +60,8 @@ class Faults:
         file: str = "",
         address: Address | None = None,
     ) -> None:
-        if key and not place and key in self.top_cells:
-            address = self.top_cells[key]
+        if not place and (cell := _cell_of(key, self.top_cells)):
+            address = cell
             place, file = address.text, self.table
         where = ", ".join(filter(None, [place, "" if key is None else f"key {shown(key)}"]))
         line = ": ".join(filter(None, [file or self.source, where, message]))
@@ -80,9 +87,25 @@ class Faults:
         place = f"station {name!r}" if name else f"station number {index + 1}"
         cell = None
         if self.cells:
-            cell = self.cells[index].get(key, self.cells[index][None])
+            cell = _cell_of(key, self.cells[index]) or self.cells[index][None]
             place = f"{cell}, {place}" if name else cell.text
         self.add(key, message, place, self.table, cell)
+
+
+def within(report: Report, key: str, index: int, label: str) -> Report:
+    """For the faults of one entry of the list under `key`."""
+
+    def report_entry(inner: str | None, message: str) -> None:
+        outer = InnerKey(key)
+        outer.paths = f"{key}.{index}.{inner}", f"{key}.{index}"
+        report(outer, f"{label}{'' if inner is None else f', key {shown(inner)}'}: {message}")
+
+    return report_entry
+
+
+def _cell_of(key: str | None, cells: Mapping[Any, Address]) -> Address | None:
+    paths = (*key.paths, key) if isinstance(key, InnerKey) else (key,)
+    return next((cells[path] for path in paths if path in cells), None)
 
 
 def shown(value: object) -> str:

@@ -6,7 +6,7 @@ from optimizer.model.definition import Goal
 from optimizer.model.faults import Faults, listed
 from optimizer.model.schema import GoalKeys, read_keys
 
-AIMS = ("budget", "target", "part_value")
+AIMS = ("budget", "spend", "target", "part_value")
 
 
 def parse_goal(values: Mapping[str, object], time_unit: str | None) -> Goal:
@@ -28,4 +28,6 @@ def read_goal(values: object, time_unit: str | None, faults: Faults, place: str 
     aims = [aim for aim in AIMS if values.get(aim) is not None]
     if len(aims) > 1:
         report(None, f"{listed(aims)} are different goals. Give one of them.")
+    if values.get("confidence") is not None and aims and "target" not in aims:
+        report("confidence", "it is the chance of reaching a target. Give one, or remove this.")
     return Goal(**dict(reading.keys))

@@ -18,6 +18,12 @@ TABLE_CHARACTERS = 2 * MEGABYTE
 
 STATIONS = 5_000
 MACHINES = 1_000
+BATCH = 100_000
+"""Also the parts from one feeder in a kit."""
+ENTRIES = 200
+"""Stops or upgrades of a station, and products, loops or crews of a plant."""
+COUNT = 1_000_000_000
+"""Parts in a lot or between two tool changes, and stops observed."""
 PLACES = 1_000_000
 POPULATION = 1_000_000
 RATE_TABLE_ENTRIES = 10_000

@@ -64,6 +64,20 @@ def build_model(document: Mapping[str, Any], source: str = "") -> Model:
     return _load(document, Findings(Faults(source)), None, None)
 
 
+def rebuilt(model: Model, document: Mapping[str, Any]) -> Model:
+    """The model of a changed document. What was said of the original's file still holds."""
+    changed = build_model(document, model.source)
+    if not model.warnings:
+        return changed
+    of_document = build_model(model.document).warnings
+    of_file = [warning for warning in model.warnings if warning not in of_document]
+    return replace(
+        changed,
+        warnings=(*of_file, *changed.warnings),
+        doubts=(*(doubt for doubt in model.doubts if doubt in of_file), *changed.doubts),
+    )
+
+
 def _faults_of(source: Source) -> Faults:
     return Faults(fspath(source) if isinstance(source, str | PathLike) else "")
 

@@ -18,6 +18,7 @@ MERGE = object()
 """YAML's key `<<`."""
 
 _BOOLEANS = {"true": True, "false": False}
+_NAMING_KEYS = ("name", "next", "assembles", "disassembles", "from", "to", "repairs", "currency")
 
 
 class Unquoted(str):
@@ -90,7 +91,7 @@ class _Copier:
             if key is not MERGE:
                 self._take(1, depth)
                 text = self._text(str(key))
-                is_name = not holds_shares and text.rpartition(".")[2] in ("name", "next")
+                is_name = not holds_shares and text.rpartition(".")[2] in _NAMING_KEYS
                 yield text, self.copy(value, depth + 1, is_name)
 
     def _text(self, text: str) -> str:

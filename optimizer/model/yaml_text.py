@@ -86,7 +86,7 @@ class _Builder:
         if isinstance(event, events.SequenceStartEvent):
             node = [self._node(item, depth + 1) for item in self._until_end()]
         elif isinstance(event, events.MappingStartEvent):
-            node = self._mapping(depth + 1)
+            node = self._mapping(depth + 1, bool(event.flow_style))
         elif kind == "str" or (event.style and not kind):
             node = event.value
         else:
@@ -95,10 +95,16 @@ class _Builder:
             self.anchors[event.anchor] = node
         return node
 
-    def _mapping(self, depth: int) -> dict[object, object]:
+    def _mapping(self, depth: int, in_braces: bool) -> dict[object, object]:
         mapping: dict[object, object] = {}
         for event in self._until_end():
             key = self._node(event, depth)
+            last = next(reversed(mapping), None)
+            if in_braces and _is_cut_short(mapping.get(last)) and isinstance(key, Unquoted):
+                if self._node(next(self.stream), depth) is not None:
+                    raise _at(event, f"{shown(mapping[last])} lacks its closing bracket. Add it.")
+                mapping[last] = Unquoted(f"{mapping[last]}, {key}")
+                continue
             if isinstance(key, list | dict):
                 raise _at(event, "a key must be text. Put a name with brackets in quotes.")
             if key is None:
@@ -114,6 +120,11 @@ class _Builder:
     def _until_end(self) -> Iterator[Any]:
         while not isinstance(event := next(self.stream), events.CollectionEndEvent):
             yield event
+
+
+def _is_cut_short(value: object) -> bool:
+    """Within braces, YAML ends `triangular(3, 4, 6)` at its first comma."""
+    return isinstance(value, Unquoted) and bool(re.fullmatch(r"[A-Za-z]+ ?\([0-9.][^()]*", value))
 
 
 def _at(event: Any, message: str) -> ModelError:
@@ -138,4 +149,5 @@ def yaml_text(document: Mapping[str, Any]) -> str:
     yaml.width = limits.MARKUP_CHARACTERS
     text = io.StringIO()
     yaml.dump(dict(document), text)
-    return text.getvalue()
+    # Reading a file turns a no-break space into a plain one, unless it is escaped.
+    return text.getvalue().replace("\xa0", "\\_")

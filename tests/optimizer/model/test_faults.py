@@ -49,7 +49,7 @@ def refusal(*rows, **top):
         ({"mtbf": "2 h", "mttr": "1 min"}, "mtbf", "'time_unit'"),
         ({"next": "exti"}, "next", "Did you mean 'exit'?"),
         ({"next": {"exit": 0.9, "scrap": 0.09}}, "next", "sum to 0.99"),
-        ({"next": ["exit"]}, "next", "shares by name"),
+        ({"next": ["S1", "exit"]}, "next", "only stations"),
         ({"next": "scrap"}, "next", "every part ends as scrap"),
         ({"rate": [1, 2], "machines": 2}, "rate", "single machine"),
         ({"rate": [1, 2], "cv": 0.5}, "rate", "exponential"),

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from optimizer.model.faults import ModelError, shown
-from optimizer.model.routing import SHARE_ROUNDING, following_row
+from optimizer.model.plant.routing import SHARE_ROUNDING, following_row
 from optimizer.model.schema import ALREADY_REPORTED
 from optimizer.model.tables.layout.rows import store_of
 from optimizer.model.tables.layout.vocabulary import says
