@@ -16,7 +16,7 @@ from evaluators.plant.stability import check_design
 from evaluators.plant.stations import UNLIMITED
 from evaluators.result import DEFAULT_PRECISION, DEFAULT_SEED, Evaluation, Settings
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
-from optimizer.model import Model, parse_buffers, parse_share
+from optimizer.model import DesignSource, Model, parse_buffers, parse_share
 from optimizer.notebook.progress import with_progress_bar
 
 _FINEST_PRECISION = 1e-6
@@ -30,6 +30,7 @@ def evaluate(
     buffers: Buffers = None,
     method: str = "accurate",
     *,
+    design: DesignSource | None = None,
     precision: float | str = DEFAULT_PRECISION,
     seed: int = DEFAULT_SEED,
     progress: Callable[[float], None] | None = None,
@@ -37,12 +38,13 @@ def evaluate(
     """Evaluate today's design, with `buffers` changed by name.
 
     `precision` is the half-width of simulation's 95 % interval, as a share (0.0025 or "0.25%").
+    `design` stands in for today's: a design as JSON has it, a file of one, or a run's folder.
     """
-    model = as_model(model)
-    design, settings = _design(model, buffers), _settings(precision, seed, progress)
+    model = as_model(model) if design is None else as_model(model).with_design(design)
+    sizes, settings = _design(model, buffers), _settings(precision, seed, progress)
     with naming_the_file(model):
-        result = methods.evaluate(model.plant, design, method, settings)
-    return _explained(model, design, result, settings)
+        result = methods.evaluate(model.plant, sizes, method, settings)
+    return _explained(model, sizes, result, settings)
 
 
 def evaluate_all(

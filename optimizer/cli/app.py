@@ -111,6 +111,9 @@ def optimize(
 def evaluate(
     model: ModelFile,
     buffers: Annotated[Text, _option("SIZES", 'Change today\'s buffers: "Mill=4,Test=2".')] = None,
+    design: Annotated[
+        Path | None, _option("FILE", "A design in JSON, or a run's folder, in place of today's.")
+    ] = None,
     method: Annotated[str, _option("NAME", "A method, fast, accurate or all.")] = "accurate",
     precision: Annotated[str, _option("SHARE", "Half-width of the 95 % interval.")] = "0.25%",
     seed: Seed = 1,
@@ -127,6 +130,7 @@ def evaluate(
         from optimizer.cli.show_evaluation import show_comparison, show_evaluation
 
         loaded = load_model(model, sheet=sheet)
+        loaded = loaded if design is None else loaded.with_design(design)
         with terminal.progress() as progress:
             report = partial(progress, "Simulating")
             if method == "all":

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Container, Iterator, Mapping
 from os import fspath
 from pathlib import Path
+from typing import Any
 
 from evaluators.plant.definition import Design
 from evaluators.plant.stations import UNLIMITED
@@ -94,10 +95,7 @@ def with_design(model: Model, source: DesignSource) -> Model:
     if isinstance(offers := model.equipment, Offers):
         for index, bought in offers.purchases(design[plant.decision_count :].tolist()).items():
             rows[index] = offers.entry_with(index, bought)
-            decisions = [model.decisions[plant.decision_count + at] for at, _ in bought]
-            owned = {decision.upgrade for decision in decisions}
-            left = [each for each in rows[index].get("upgrades", ()) if each["name"] not in owned]
-            rows[index]["upgrades"] = left or None
+            _withdraw_offers(model, rows[index], [plant.decision_count + at for at, _ in bought])
     for buffer, size in zip(plant.buffers, plant.places(design).tolist(), strict=True):
         row, places = rows[buffer.station], "unlimited" if size >= UNLIMITED else size
         if buffer.feeder is None:
@@ -111,6 +109,20 @@ def with_design(model: Model, source: DesignSource) -> Model:
         entries = zip(document.get(kind, ()), model.decided(kind), strict=True)
         document[kind] = [entry | {key: int(design[at])} for entry, (at, _) in entries] or None
     return rebuilt(model, document)
+
+
+def _withdraw_offers(model: Model, row: dict[str, Any], bought: list[int]) -> None:
+    """Those that were bought or are now excluded, and a bound that the machines have passed."""
+    gone = {
+        model.decisions[each].upgrade
+        for at in bought
+        for each in (at, *model.decisions[at].excludes)
+    }
+    row["upgrades"] = [each for each in row.get("upgrades", ()) if each["name"] not in gone] or None
+    for decision in (model.decisions[at] for at in bought):
+        if decision.kind is Kind.MACHINES:
+            count = len(row["machines"]) if isinstance(row["machines"], list) else row["machines"]
+            row["max_machines"] = max(count, decision.high or 0)
 
 
 def _with_values(model: Model, design: Design, kind: Kind, values: object) -> Design:

@@ -63,7 +63,7 @@ def parse_names(value: object) -> list[str]:
     return names
 
 
-def parse_texts(value: object) -> tuple[str, ...]:
+def parse_texts(value: Any) -> tuple[str, ...]:
     texts = value if isinstance(value, list) else [value]
     if not all(isinstance(text, str) for text in texts):
         raise ModelError("write a sentence, or a list of them, in quotes.")
@@ -176,7 +176,7 @@ def parse_machines(value: object) -> int | list[dict[str, Any]]:
     return [entry or {} for entry in value]
 
 
-def parse_entries(value: object) -> tuple[dict[str, Any], ...]:
+def parse_entries(value: Any) -> tuple[dict[str, Any], ...]:
     """A list of mappings. One alone needs no list around it."""
     entries = value if isinstance(value, list) else [value]
     for entry in entries:

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from evaluators.plant.stations import UNLIMITED
 from optimizer.model import limits
@@ -12,7 +12,7 @@ from optimizer.model.definition import Model
 from optimizer.model.faults import ModelError, shown, suggestion
 from optimizer.model.goals import AIMS
 from optimizer.model.load import rebuilt
-from optimizer.model.plant.overrides import OTHER_SPEED, implied_cv, make_way
+from optimizer.model.plant.overrides import OTHER_SPEED, implied_cv, make_way, overridden
 from optimizer.model.plant.times import CYCLE, REPAIR, UPTIME, has_spread, mean_of, parse_time
 from optimizer.model.quantities import parse_share, read_fraction
 from optimizer.model.scaling import scaled
@@ -32,13 +32,14 @@ from optimizer.model.schema import (
     StopKeys,
     keys_of,
 )
-from optimizer.model.values import parse_counts, parse_next, parse_places
+from optimizer.model.values import parse_counts, parse_next, parse_places, parse_products
 
 _TOP_KEYS = [
     key for key in keys_of(ModelKeys) if key not in ("name", "time_unit", "goal", "stations")
 ]
 _STATION_KEYS = [key for key in keys_of(StationKeys) if key != "name"]
 _INLET_KEYS = (*BUFFER_KEYS, *CONVEYOR_KEYS)
+_KIT_KEYS = ("assembles", "disassembles")
 _STOP_KEYS = (*FAILURE_KEYS, *STOP_DETAILS)
 _DEFAULT_TO_ONE = ("machines", "batch", "buffer_step", "buffer_cost")
 _TIME_OF_CV = {names.cv: names for names in (CYCLE, UPTIME, REPAIR)}
@@ -112,123 +113,141 @@ def _vary_goal(document: Entries, field: str, value: object, time_unit: str | No
 def _vary_stations(
     document: Entries, owner: str, field: str, value: object, time_unit: str | None
 ) -> None:
-    named = [row for row in document["stations"] if owner in ("*", row["name"])]
     sources = _sources(document) if field in _INLET_KEYS else set()
-    changed, obstacles = False, []
-    for row in named:
-        for entry in [row, *(_scaled_along(row, field) if isinstance(value, Scale) else ())]:
-            obstacle = _obstacle(entry, field, value, owner == "*")
-            obstacles.append(
-                "is a source, without a buffer" if row["name"] in sources else obstacle
-            )
-            if entry is not row and field in (*_STOP_KEYS, "every_parts"):
-                obstacles[-1] = obstacle if entry in row.get("stops", ()) else ""
+    obstacles = []
+    for row in document["stations"]:
+        if owner not in ("*", row["name"]):
+            continue
+        if row["name"] in sources:
+            obstacles.append("is a source, without a buffer")
+            continue
+        entries = [row]
+        if isinstance(value, Scale):
+            obstacles += _scale_machines(row, field, value, time_unit)
+            entries += _stops_with(row, field)
+        for entry in entries:
+            obstacles.append(_obstacle(entry, field, value, owner == "*"))
             if not obstacles[-1]:
                 _vary_entry(entry, field, value, time_unit)
-                changed = True
-    if not changed:
+    if all(obstacles):
         who = "every station" if owner == "*" else "the station"
         reasons = " or ".join(dict.fromkeys(obstacles))
         raise ModelError(f"it changes nothing, because {who} {reasons}. Vary another key.")
 
 
-def _machines(row: Entries) -> list[Entries]:
-    if not isinstance(row.get("machines"), list):
-        return []
-    row["machines"] = [dict(entry or {}) for entry in row["machines"]]
-    return list(row["machines"])
+def _scale_machines(row: Entries, field: str, scale: Scale, time_unit: str | None) -> Iterator[str]:
+    """Those that do not simply follow their station. Yields what `_obstacle` says of each."""
+    related = {field, *(FAILURE_KEYS if field in _STOP_KEYS else ()), OTHER_SPEED.get(field)}
+    for machine in _listed(row, "machines"):
+        if not related.isdisjoint(machine):
+            yield (obstacle := _obstacle(overridden(row, machine, time_unit), field, scale, False))
+            if not obstacle:
+                _vary_override(row, machine, field, scale, time_unit)
 
 
-def _stops(entry: Entries) -> list[Entries]:
-    stops = entry.get("stops") or []
-    return stops if isinstance(stops, list) else [stops]
+def _stops_with(row: Entries, field: str) -> list[Entries]:
+    """The entries of `stops`, of the station and of its machines, to which a key applies."""
+    owners = [row, *_listed(row, "machines")] if field in _STOP_KEYS else []
+    stops = (stop for owner in owners for stop in _listed(owner, "stops"))
+    return [stop for stop in stops if "every_parts" not in stop or field in REPAIR]
 
 
-def _scaled_along(row: Entries, field: str) -> Iterator[Entries]:
-    """The machines and stops of a station that have a value of their own for a key."""
-    machines = _machines(row)
-    alike = {field, OTHER_SPEED.get(field)}
-    yield from (machine for machine in machines if not alike.isdisjoint(machine))
-    if field in _STOP_KEYS:
-        stops = (stop for entry in (row, *machines) for stop in _stops(entry))
-        yield from (stop for stop in stops if "every_parts" not in stop or field in REPAIR)
+def _listed(owner: Entries, key: str) -> list[Entries]:
+    """The entries under a key, to be changed in place. Earlier changes may not be checked yet."""
+    if isinstance(entries := owner.get(key), list):
+        entries[:] = [{} if entry is None else entry for entry in entries]
+        return [entry for entry in entries if isinstance(entry, dict)]
+    return [entries] if isinstance(entries, dict) else []
 
 
 def _vary_within(document: Entries, key: str, value: object, time_unit: str | None) -> None:
     """A key of something that is no station: a stop, a machine, a loop, a product and so on."""
     owner, _, field = key.rpartition(".")
-    parts = list(_parts(document))
-    found = [(entry, keys) for name, entry, keys in parts if name == owner and field in keys]
-    if found:
-        _vary_entry(found[0][0], field, value, time_unit, is_whole=found[0][1] is not MACHINE_KEYS)
-        return
-    for name, row, row_key, member, members in _members(document):
-        if name == key:
-            given = row.get(row_key)
-            if row_key in ("assembles", "disassembles"):
-                given = parse_counts(given)
-            each = given if isinstance(given, dict) else dict.fromkeys(members, given)
-            own = {row_key: each.get(member, 1 if row_key in _DEFAULT_TO_ONE else None)}
-            _change(own, row_key, value, time_unit)
-            each = each | {member: own.get(row_key)}
-            row[row_key] = {name: each for name, each in each.items() if each is not None} or None
+    parts, members = list(_parts(document)), dict(_members(document))
+    for part in parts:
+        if part.name == owner and field in part.keys:
+            _vary_override(part.overrides, part.entry, field, value, time_unit)
             return
-    stations = [row["name"] for row in document["stations"]]
-    keys = [key for name, _, keys in parts if name == owner for key in keys]
-    if owner in ("*", *stations) or keys:
-        known = keys or _STATION_KEYS
-        raise ModelError(f"no such key can be varied there. {suggestion(field, known)}")
-    owners = [*stations, *(name for name, _, _ in parts)]
-    owners += [name.rpartition(".")[0] for name, *_ in _members(document)]
-    if owner in owners:
-        keys = [name for name, *_ in _members(document) if name.startswith(f"{owner}.")]
-        raise ModelError(f"no such key can be varied there. {suggestion(key, keys)}")
-    raise ModelError(
-        f"there is no station {shown(owner)}. {suggestion(owner, dict.fromkeys(owners))}"
-    )
+    if key in members:
+        _vary_member(members[key], value, time_unit)
+        return
+    keys = dict.fromkeys(("*", *(row["name"] for row in document["stations"])), _STATION_KEYS)
+    keys |= {part.name: list(part.keys) for part in parts if part.name not in keys}
+    for name in members:
+        inner_owner, _, inner_field = name.rpartition(".")
+        keys[inner_owner] = [*keys.get(inner_owner, ()), inner_field]
+    if owner in keys:
+        raise ModelError(f"no such key can be varied there. {suggestion(field, keys[owner])}")
+    raise ModelError(f"there is no station {shown(owner)}. {suggestion(owner, list(keys)[1:])}")
 
 
-def _parts(document: Entries) -> Iterator[tuple[str, Entries, tuple[str, ...]]]:
-    """Each mapping within the document under each of its names, with the keys that it takes."""
+class _Part(NamedTuple):
+    """A mapping within the document, under one of its names."""
+
+    name: str
+    entry: Entries
+    keys: tuple[str, ...]
+    overrides: Mapping[str, Any] = {}
+    """The station whose values hold where the entry gives none."""
+
+
+def _parts(document: Entries) -> Iterator[_Part]:
     for kind, schema in ("carriers", CarrierKeys), ("crews", CrewKeys):
-        for entry in document.get(kind) or ():
-            for name in (entry.get("name"), f"{kind}.{entry.get('name')}"):
-                yield str(name), entry, keys_of(schema)[1:]
+        for entry in _listed(document, kind):
+            for name in (f"{entry.get('name')}", f"{kind}.{entry.get('name')}"):
+                yield _Part(name, entry, keys_of(schema)[1:])
     for row in document["stations"]:
         yield from _parts_of(row, row["name"])
 
 
-def _parts_of(row: Entries, owner: str) -> Iterator[tuple[str, Entries, tuple[str, ...]]]:
-    for kind, entries, keys in (
-        ("stops", _stops(row), tuple(key for key in keys_of(StopKeys) if key != "name")),
-        ("machines", _machines(row), MACHINE_KEYS),
-        ("upgrades", row.get("upgrades") or (), ("cost", *_STATION_KEYS)),
+def _parts_of(row: Entries, owner: str) -> Iterator[_Part]:
+    for kind, keys in (
+        ("stops", tuple(key for key in keys_of(StopKeys) if key != "name")),
+        ("machines", MACHINE_KEYS),
+        ("upgrades", ("cost", *_STATION_KEYS)),
     ):
-        for number, entry in enumerate(entries, 1):
+        for number, entry in enumerate(_listed(row, kind), 1):
             names = [f"{kind}.{number}"]
             names += [entry["name"], f"{kind}.{entry['name']}"] if "name" in entry else []
             for name in names:
-                yield f"{owner}.{name}", entry, keys
+                yield _Part(f"{owner}.{name}", entry, keys, {} if kind == "stops" else row)
                 if kind == "machines":
                     yield from _parts_of(entry, f"{owner}.{name}")
 
 
-def _members(document: Entries) -> Iterator[tuple[str, Entries, str, str, list[str]]]:
-    """Values by product or by feeder: the whole key, its entry and key, one name and all names."""
-    products = list(document.get("products") or ())
-    for product in products:
-        yield f"products.{product}", document, "products", product, products
+class _Member(NamedTuple):
+    """One of the values by product or by station under a key."""
+
+    entry: Entries
+    key: str
+    name: str
+    names: list[str]
+
+
+def _members(document: Entries) -> Iterator[tuple[str, _Member]]:
+    products = list(parse_products(document["products"])) if "products" in document else []
+    for name in products:
+        yield f"products.{name}", _Member(document, "products", name, products)
     for row in document["stations"]:
         station = row["name"]
-        for product in products if "cycle_time" in row else ():
-            yield f"{station}.cycle_time.{product}", row, "cycle_time", product, products
-        for key in row.keys() & {"assembles", "disassembles"}:
+        for name in products if "cycle_time" in row else ():
+            yield f"{station}.cycle_time.{name}", _Member(row, "cycle_time", name, products)
+        for key in row.keys() & _KIT_KEYS:
             names = list(parse_counts(row[key]))
             for name in names:
-                yield f"{station}.{key}.{name}", row, key, name, names
+                yield f"{station}.{key}.{name}", _Member(row, key, name, names)
                 for inlet in _INLET_KEYS if key == "assembles" else ():
-                    yield f"{name}>{station}.{inlet}", row, inlet, name, names
-                    yield f"{station}.{inlet}.{name}", row, inlet, name, names
+                    yield f"{name}>{station}.{inlet}", _Member(row, inlet, name, names)
+
+
+def _vary_member(member: _Member, value: object, time_unit: str | None) -> None:
+    entry, key, name, names = member
+    given = parse_counts(entry[key]) if key in _KIT_KEYS else entry.get(key)
+    values = given if isinstance(given, dict) else dict.fromkeys(names, given)
+    own = {key: values.get(name, 1 if key in _DEFAULT_TO_ONE else None)}
+    _change(own, key, value, time_unit)
+    values = values | {name: own.get(key)}
+    entry[key] = {name: each for name, each in values.items() if each is not None} or None
 
 
 def _sources(document: Entries) -> set[str]:
@@ -284,11 +303,20 @@ def _is_unlimited(value: object) -> bool:
     return isinstance(value, str) and parse_places(value) == UNLIMITED
 
 
-def _vary_entry(
-    entry: Entries, field: str, value: object, time_unit: str | None, is_whole: bool = True
+def _vary_override(
+    row: Mapping[str, Any], entry: Entries, field: str, value: object, time_unit: str | None
 ) -> None:
-    """Unless it `is_whole`, the entry overrides another, whose values it does not know."""
-    if isinstance(value, Scale) and field not in entry and is_whole:
+    """Vary an entry that takes from a station what it does not give itself."""
+    before = overridden({key: row[key] for key in MACHINE_KEYS if key in row}, entry, time_unit)
+    after = dict(before)
+    _vary_entry(after, field, value, time_unit)
+    for key in entry.keys() - after.keys():
+        del entry[key]
+    entry |= {key: new for key, new in after.items() if key == field or before.get(key) != new}
+
+
+def _vary_entry(entry: Entries, field: str, value: object, time_unit: str | None) -> None:
+    if isinstance(value, Scale) and field not in entry:
         if field in OTHER_SPEED:
             field, value = OTHER_SPEED[field], Scale(1 / max(value.factor, limits.SMALLEST**2))
         elif field in _DEFAULT_TO_ONE:

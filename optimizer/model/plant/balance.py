@@ -57,7 +57,7 @@ def check_balance(plant: Plant, rows: Sequence[Row]) -> None:
         return
 
     def kits(at: int, feeder: int, parts: int) -> Floats:
-        delivered = dict(plant.stations[feeder].routes)[at] * flows[feeder]
+        delivered: Floats = dict(plant.stations[feeder].routes)[at] * flows[feeder]
         for column, shift in enumerate([*controlled, *random], len(plant.entries)):
             if shift.origin == feeder:
                 delivered[column] += (shift.to == at) - (shift.instead_of == at)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stations import UNLIMITED
+from optimizer.model import limits
 from optimizer.model.decisions import Decision, Kind
 from optimizer.model.faults import listed
 from optimizer.model.plant.stations import Inlet, inlets_of
@@ -130,6 +131,6 @@ def roomiest_design(plant: Plant, decisions: Sequence[Decision], today: Design) 
     design = today.copy()
     for at, each in enumerate(decisions[: len(plant.buffers)]):
         high = each.high
-        design[at] = UNLIMITED if high is None else high - (high - each.low) % each.step
+        design[at] = limits.POPULATION if high is None else high - (high - each.low) % each.step
     design[len(plant.buffers)] = decisions[len(plant.buffers)].low
     return design

@@ -19,7 +19,7 @@ class Layout(NamedTuple):
     positions: Mapping[str, int]
     assemblies: Mapping[str, Sequence[int]]
     """By feeder, the stations that assemble its parts."""
-    count: int
+    rows: int
     closed: bool
 
 
@@ -129,7 +129,7 @@ def _by_default(station: Station, row: Row, index: int, layout: Layout) -> Stati
             "them under 'next', or under 'disassembles' if each gets a piece of every part.",
         )
         return None
-    following = assemblies[0] if assemblies else following_row(index, layout.count, layout.closed)
+    following = assemblies[0] if assemblies else following_row(index, layout.rows, layout.closed)
     routes = () if following is None else (Route(following, 1.0),)
     return replace(station, routes=routes, exit_share=float(not routes))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from evaluators.plant.shifts import Shift
 from optimizer.model.faults import ModelError, shown
@@ -20,7 +21,7 @@ Period = tuple[int, int]
 """In minutes from Monday 00:00."""
 
 
-def parse_shift(value: object, time_unit: str | None) -> Shift:
+def parse_shift(value: Any, time_unit: str | None) -> Shift:
     texts = value if isinstance(value, list) else [value]
     if not texts or not all(isinstance(text, str) for text in texts):
         raise ModelError(f"cannot read {shown(value)}. {_CURE}")

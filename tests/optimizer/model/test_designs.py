@@ -57,7 +57,7 @@ def test_upgrades_of_the_same_thing_exclude_each_other():
 def test_a_design_can_become_todays():
     design, model = MODEL.design_of(BOUGHT), MODEL.with_design(BOUGHT)
     assert model.plant.stations == MODEL.plant_for(design).stations
-    assert model.describe(model.today) == BOUGHT | {"upgrades": {"Press": []}}
+    assert model.describe(model.today) == BOUGHT | {"upgrades": {}}
 
 
 def test_a_runs_folder_gives_its_recommendation(tmp_path):

@@ -67,6 +67,62 @@ def test_a_population_can_be_scaled():
     assert build_model(vary(ring, "population", Scale(1.5))).today[-1] == 6
 
 
+PLANT = model_of(
+    {
+        "name": "Mill",
+        "cycle_time": {"L": "triangular(1, 2, 6)", "R": 4},
+        "availability": "90%",
+        "mttr": 2,
+        "machines": [{}, {"availability": "50%"}],
+        "stops": [{"name": "Jam", "mtbf": 30, "mttr": 1}, {"every_parts": 50, "mttr": 8}],
+        "upgrades": [{"name": "Drive", "cost": 5, "cycle_time": 1}],
+    },
+    {"name": "Pin", "cycle_time": 1},
+    {"name": "Marry", "cycle_time": 1, "assembles": ["Mill", "Pin"], "buffer": 4},
+    products={"L": 8, "R": 4},
+    carriers=[{"name": "Pallets", "from": "Mill", "to": "Marry", "count": 6}],
+    crews=[{"name": "Fitters", "size": 2, "repairs": ["Mill"]}],
+)
+
+
+def uptimes(model):
+    machines = model.plant.stations[0].kinds_of_machine
+    return [stop.uptime.mean for machine in machines for stop in machine.stops]
+
+
+def cycles(model):
+    machines = model.plant.stations[0].kinds_of_machine
+    return [time.mean for machine in machines for time in machine.cycle_times]
+
+
+def today(model):
+    return model.today.tolist()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "read", "expected"),
+    [
+        ("*.mtbf", {"scale": 2}, uptimes, [36, 60, 50, 4, 60, 50]),
+        ("Mill.mtbf", 7, uptimes, [7, 30, 50, 2, 30, 50]),
+        ("Mill.Jam.mtbf", "11", uptimes, [18, 11, 50, 2, 11, 50]),
+        ("Mill.stops.2.every_parts", {"scale": 0.5}, uptimes, [18, 30, 25, 2, 30, 25]),
+        ("Mill.machines.2.mtbf", {"scale": 3}, uptimes, [18, 30, 50, 6, 30, 50]),
+        ("*.cycle_time", {"scale": 2}, cycles, [6, 8, 6, 8]),
+        ("Mill.cycle_time.R", 5, cycles, [3, 5, 3, 5]),
+        ("Mill.machines.1.cycle_time", 9, cycles, [9, 3, 4]),
+        ("Pin>Marry.buffer", 9, today, [4, 9, 6, 2, 0]),
+        ("*.buffer", {"scale": 2}, today, [8, 8, 6, 2, 0]),
+        ("Pallets.count", {"scale": 1.5}, today, [4, 4, 9, 2, 0]),
+        ("crews.Fitters.size", 1, today, [4, 4, 6, 1, 0]),
+        ("Mill.Drive.cost", 7, lambda model: model.decisions[-1].price, 7),
+        ("products.L", 2, lambda model: [each.lot for each in model.plant.products], [2, 4]),
+        ("Marry.assembles.Pin", 4, lambda model: model.plant.buffers[1].parts_per_kit, 4),
+    ],
+)
+def test_every_value_of_a_plant_can_be_reached(key, value, read, expected):
+    assert read(PLANT.with_changes({key: value})) == pytest.approx(expected)
+
+
 def test_the_original_is_untouched():
     before = copy.deepcopy(LINE)
     vary(LINE, "*.rate", Scale(3))
