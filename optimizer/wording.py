@@ -15,7 +15,7 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:#.{digits}g}" if value else "0"
 
 
-def money(value: float, currency: str = "") -> str:
+def money(value: float, currency: str | None = None) -> str:
     """A sign such as € stands before the amount, and a word such as EUR after it."""
     size = abs(value)
     amount = f"{size:.4g}" if 0 < size < 1 else f"{size:,.2f}".removesuffix(".00")
@@ -44,6 +44,14 @@ def duration(value: float, time_unit: str | None, digits: int = 3) -> str:
         return number(value, max(digits, 4))
     unit = everyday_unit(value, time_unit)
     return f"{number(converted(value, time_unit, unit), digits)} {unit}"
+
+
+def span(ends: Sequence[float], time_unit: str | None) -> str:
+    """An interval of times, or with no unit of anything."""
+    if time_unit is None:
+        return " to ".join(map(number, ends))
+    unit = everyday_unit(sum(ends) / 2, time_unit)
+    return f"{span([converted(end, time_unit, unit) for end in ends], None)} {unit}"
 
 
 def everyday_unit(value: float, time_unit: str) -> str:
@@ -79,13 +87,6 @@ def throughput(
     return f"{rate(value, time_unit, digits)} (95 % interval {low} to {high}, by {method})"
 
 
-def wip_and_lead_time(wip: float | None, lead_time: float | None, time_unit: str | None) -> str:
-    if wip is None:
-        return "not given by this method"
-    lead = "" if lead_time is None else f", with a lead time of {duration(lead_time, time_unit)}"
-    return f"{number(wip)} parts{lead}"
-
-
 def off_by(estimate: float, validated: float) -> str:
     error = estimate / validated - 1 if validated else 0.0
     if abs(error) < 5e-5:
@@ -93,14 +94,22 @@ def off_by(estimate: float, validated: float) -> str:
     return f"{abs(error):.2%} {'above' if error > 0 else 'below'} the validation"
 
 
-def goal(asked: Goal, time_unit: str | None) -> str:
-    aim = "the knee of the front"
+def has_no_aim(asked: Goal) -> bool:
+    return all(aim is None for aim in (asked.budget, asked.spend, asked.target, asked.part_value))
+
+
+def goal(asked: Goal, time_unit: str | None, currency: str | None = None) -> str:
+    aim = "the best balance of output and cost"
     if asked.budget is not None:
-        aim = f"most throughput within a budget of {money(asked.budget)}"
+        aim = f"most output within a budget of {money(asked.budget, currency)}"
+    elif asked.spend is not None:
+        aim = f"most output for {money(asked.spend, currency)} of new money"
     elif asked.target is not None:
-        aim = f"least cost for a throughput of {rate(asked.target, time_unit)}"
+        aim = f"least cost for an output of {rate(asked.target, time_unit)}"
+        if asked.confidence is not None:
+            aim += f" at a chance of {100 * asked.confidence:g}%"
     elif asked.part_value is not None:
-        aim = f"most profit at {money(asked.part_value)} a part"
+        aim = f"most profit at {money(asked.part_value, currency)} a part"
     limits = []
     if asked.max_places is not None:
         limits.append(f"at most {plural(asked.max_places, 'place')}")

@@ -83,7 +83,7 @@ def optimize(
         loaded = optimizer.load_model(model, sheet=sheet)
 
         def show(run: optimizer.Run) -> None:
-            terminal.show(run.to_dict() if as_json else show_run(run), run.warnings)
+            terminal.show(run.to_dict() if as_json else show_run(run, loaded), run.warnings)
 
         with even_if_unsaved(show), terminal.progress() as progress:
             run = optimizer.optimize(

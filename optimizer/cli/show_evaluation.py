@@ -1,33 +1,21 @@
 """The answer of `evaluate`: one method in full, or all side by side."""
 
 from rich.console import Group
+from rich.text import Text
 
 from evaluators.result import Evaluation
 from optimizer import wording
 from optimizer.cli.terminal import facts, heading, lines, table
 from optimizer.model import Model
+from optimizer.report.measures import evaluation_facts
 
 
 def show_evaluation(model: Model, result: Evaluation) -> Group:
-    unit, by_buffers = model.time_unit, result.extras["throughput_by_buffers"]
-    range_ = ", ".join(
-        f"{wording.rate(by_buffers[key], unit)} {label}"
-        for key, label in (
-            ("none", "with none"),
-            ("these", "with these"),
-            ("unlimited", "with unlimited ones"),
-        )
-        if by_buffers[key] is not None
-    )
     rows = (
         [
             station.name,
-            "source"
-            if source
-            else "unlimited"
-            if station.buffer is None
-            else f"{station.buffer:,}",
-            wording.rate(station.throughput, unit),
+            _places(station.buffer, source),
+            wording.rate(station.throughput, model.time_unit),
             "" if station.mean_parts is None else f"{station.mean_parts:,.2f}",
             *(
                 "" if share is None else f"{share:.1%}"
@@ -38,21 +26,24 @@ def show_evaluation(model: Model, result: Evaluation) -> Group:
     )
     return lines(
         heading(model.name),
-        facts(
-            (
-                "Throughput",
-                wording.throughput(result.throughput, result.interval, result.method, unit),
-            ),
-            ("WIP", wording.wip_and_lead_time(result.wip, result.lead_time, unit)),
-            ("Bottleneck", result.extras["bottleneck"]),
-            ("Buffers", range_),
-            *(("Assumed", each) for each in model.assumptions),
-        ),
+        *map(caution, model.doubts),
+        facts(*evaluation_facts(model, result), *(("Assumed", each) for each in model.assumptions)),
         "",
         table(
             ("Station", "Buffer", "Throughput", "Parts", "Busy", "Down", "Blocked", "Starved"), rows
         ),
     )
+
+
+def caution(text: str) -> Text:
+    """What could change the answer stands beside it, and not only among the warnings."""
+    return Text.assemble(("Check: ", "bold yellow"), text)
+
+
+def _places(places: int | None, is_source: bool) -> str:
+    if is_source:
+        return "source"
+    return "unlimited" if places is None else f"{places:,}"
 
 
 def show_comparison(model: Model, results: list[Evaluation]) -> Group:
@@ -72,6 +63,7 @@ def show_comparison(model: Model, results: list[Evaluation]) -> Group:
     )
     return lines(
         heading(model.name),
+        *map(caution, model.doubts),
         table(("Method", "Throughput", "95 %", "Error", "WIP", "Time"), rows),
         *(f"Assumed: {each}" for each in model.assumptions),
     )

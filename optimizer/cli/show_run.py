@@ -1,99 +1,93 @@
-"""The answer of `optimize`, in a few lines."""
+"""The answer of `optimize`: the report's first screen, and what it rests on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from rich.console import Group
+from rich.console import Group, RenderableType
 from rich.table import Table
 
 from optimizer import wording
+from optimizer.cli.show_evaluation import caution
 from optimizer.cli.terminal import facts, heading, lines, table
-from optimizer.runs.result import Allocation, Run, Validation
-from optimizer.search.front import spread
-from optimizer.wording import money, plural
+from optimizer.model import Model
+from optimizer.report import REPORT_NAME, formats, front, measures, trust
+from optimizer.report.answer import cautions, headline
+from optimizer.report.answer.purchases import has_prices, purchases
+from optimizer.report.answer.remarks import remarks
+from optimizer.report.designs import best_figures
+from optimizer.runs.result import Run
 
-_MOST_ROWS = 40
-_FRONT_ROWS = 6
-
-
-def show_run(run: Run) -> Group:
-    best = run.recommended
-    pallets = f" and {plural(best.population, 'pallet')}" if best.population else ""
-    return lines(
-        heading(f"{run.name}: {wording.goal(run.goal, run.time_unit)}"),
-        "",
-        f"Build {plural(best.places, 'place')}{pallets}, at a cost of {money(best.cost)}:",
-        _buffers(run),
-        "",
-        facts(*_outcome(run), *_grounds(run)),
-        "",
-        f"The front has {plural(len(run.front), 'point')}, among them:",
-        _front(run),
-        "",
-        f"Report: {run.run}/report.html" if run.run else None,
-    )
+# With these, the answer of a large plant still fits a tall terminal.
+_MOST_PURCHASES, _MOST_CHOICES = 30, 6
 
 
-def _validation(design: Allocation) -> Validation:
-    assert design.validation is not None
-    return design.validation
+def show_run(run: Run, model: Model) -> Group:
+    blocks: list[Sequence[RenderableType | None]] = [
+        [heading(f"{run.name}: {wording.goal(run.goal, run.time_unit, model.currency)}")],
+        [
+            cautions.little_to_gain(run),
+            headline.sentences(run, model),
+            *map(caution, cautions.cautions(run)),
+        ],
+        _purchases(run, model),
+        [facts(*_figures(run, model), *remarks(run, model))],
+        [facts(*_grounds(run))],
+        _choices(run, model),
+        [f"Report: {run.run}/{REPORT_NAME}"] if run.run else [],
+    ]
+    return lines(*[part for block in blocks if block for part in ("", *block)][1:])
 
 
-def _outcome(run: Run) -> Iterator[tuple[str, str]]:
-    found, unit, top = _validation(run.recommended), run.time_unit, run.ceiling
-    yield "Throughput", wording.throughput(found.throughput, found.interval, found.method, unit)
-    if run.baseline and (today := _validation(run.baseline).throughput):
-        spent = f"{plural(run.baseline.places, 'place')} at a cost of {money(run.baseline.cost)}"
-        gain = found.throughput / today - 1
-        yield "Gain", f"{gain:+.2%} over today's {wording.rate(today, unit)}, from {spent}"
-    if run.recommended.profit is not None:
-        yield "Profit", f"{money(run.recommended.profit)} per {unit or 'time unit'}"
-    yield "WIP", wording.wip_and_lead_time(found.wip, found.lead_time, unit)
-    limit = f"{wording.rate(top.throughput, unit)}, set by {'arrivals at ' * top.by_arrivals}"
-    yield "Ceiling", f"{limit}{top.station}; {found.throughput / top.throughput:.1%} is reached"
+def _purchases(run: Run, model: Model) -> list[Table | str]:
+    bought, priced = purchases(run, model, run.recommended), has_prices(model)
+    if not bought:
+        return []
+    header = ("What", "Add", "In all", "Price")[: 3 + priced]
+    rows = [
+        (each.what, each.amount, f"{each.after:,}", wording.money(each.price, model.currency))
+        for each in bought[:_MOST_PURCHASES]
+    ]
+    more = len(bought) - len(rows)
+    listed = table(header, (row[: len(header)] for row in rows))
+    return [listed, f"The report lists {more:,} more."] if more else [listed]
+
+
+def _figures(run: Run, model: Model) -> Iterator[tuple[str, str]]:
+    for tile in headline.tiles(run, model):
+        was = f", today {tile.before}" if tile.before else ""
+        remark = f"; {tile.remark.replace('−', '-')}" if tile.remark else ""
+        yield tile.title, f"{tile.after}{was}{remark}"
 
 
 def _grounds(run: Run) -> Iterator[tuple[str, str]]:
-    estimate = run.recommended.throughput
-    error = wording.off_by(estimate, _validation(run.recommended).throughput)
-    yield "Estimate", f"{run.front_method} gave {wording.rate(estimate, run.time_unit)}, {error}"
+    unit, estimate = run.time_unit, run.recommended.throughput
+    found, top = best_figures(run, run.recommended), run.ceiling.throughput
+    yield measures.throughput(found, unit)
+    if found.wip_interval and found.lead_time_interval:
+        wip, lead_time = wording.span(found.wip_interval, None), found.lead_time_interval
+        yield "95 % intervals", f"WIP {wip}, lead time {wording.span(lead_time, unit)}"
+    limit = f"{wording.rate(top, unit)}, set by {trust.ceiling_cause(run)}"
+    yield "Ceiling", f"{limit}; {formats.percent(found.throughput / top)} is reached"
+    error = wording.off_by(estimate, found.throughput)
+    yield "Estimate", f"{run.front_method} gave {wording.rate(estimate, unit)}, {error}"
     yield "Search", f"{run.search}, since {run.search_reason}"
-    until = "no neighbour was better" if run.refinement_finished else "its work ran out"
     standing = f"proven best on {run.proven_on}" if run.proven_on else "the best found"
     if run.proven_on != run.refined_on:
-        standing += f"; refined on {run.refined_on} until {until}"
+        standing += f"; refined on {run.refined_on}"
+        standing += "" if run.refinement_finished else " until its work ran out"
     yield "Standing", standing
     yield from (("Assumed", each) for each in run.assumptions)
 
 
-def _buffers(run: Run) -> Table | str:
-    sizes, now = run.recommended.buffers, _validation(run.recommended).throughput
-    if len(sizes) > _MOST_ROWS:
-        span = f"{min(sizes.values())} to {max(sizes.values())} places"
-        return f"{span} in each of {len(sizes)} buffers; the report lists them."
-
-    def change(throughput: float | None) -> str:
-        return "" if throughput is None or not now else f"{throughput / now - 1:+.3%}"
-
-    columns = {"Buffer before": list(sizes)}
-    if run.baseline:
-        columns["Today"] = [f"{size:,}" for size in run.baseline.buffers.values()]
-    columns["Build"] = [f"{size:,}" for size in sizes.values()]
-    if run.worth:
-        columns["One less"] = [change(each.one_less) for each in run.worth]
-        columns["One more"] = [change(each.one_more) for each in run.worth]
-    return table(list(columns), zip(*columns.values(), strict=True))
-
-
-def _front(run: Run) -> Table:
-    validated = [each for each in run.front if each.validation]
-    shown = validated if len(validated) > 1 else list(run.front)
+def _choices(run: Run, model: Model) -> list[Table]:
+    """Today's design, the recommendation, and others spread evenly over the validated ones."""
+    known = front.validated_choices(run, model)
+    if len(known) < 3:
+        return []
+    last = len(known) - 1
+    picked = {round(step * last / (_MOST_CHOICES - 1)) for step in range(_MOST_CHOICES)}
     rows = (
-        [
-            money(each.cost),
-            f"{each.places:,}",
-            wording.rate(each.throughput, run.time_unit),
-            wording.rate(each.validation.throughput, run.time_unit) if each.validation else "",
-        ]
-        for each in (shown[at] for at in spread(len(shown), _FRONT_ROWS))
+        ["" if role == "front" else role, *(text.replace("−", "-") for text in figures.values())]
+        for at, (role, figures) in enumerate(known)
+        if at in picked or role != "front"
     )
-    return table(("Cost", "Places", "Estimate", "Validated"), rows, left=())
+    return [table(("Choices", *known[0].facts), rows)]

@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+# More grid lines than this compete with the data.
 _MOST_STEPS = 7
+# Of the range, so that a marker at either end stays inside the frame.
 _MARGIN = 0.04
 _LETTERS_ACROSS_A_PHONE = 34
 

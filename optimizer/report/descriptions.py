@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from evaluators.plant.definition import Design, Plant
-from evaluators.plant.shifts import Shift
+from evaluators.plant.definition import Plant
 from evaluators.plant.stations import UNLIMITED, FailureClock, Routing, Station, Stop
 from evaluators.plant.times import Distribution, Time
 from optimizer.model import Model
+from optimizer.model.decisions import Decision, Kind
 from optimizer.report import formats
 
 ROUTINGS = {
@@ -15,11 +15,39 @@ ROUTINGS = {
     Routing.ROUND_ROBIN: "to each in turn",
     Routing.DISASSEMBLY: "takes apart",
 }
-_HOURS_IN_A_WEEK = 168
 
 
-def equipped(model: Model, design: Design) -> Plant:
-    return model.plant
+def decision(model: Model, at: int) -> str:
+    """What the decision at this position of a design is about."""
+    each = model.decisions[at]
+    if each.kind is Kind.BUFFER:
+        return buffer(model.plant, at)
+    return {
+        Kind.POPULATION: "Pallets",
+        Kind.CARRIERS: each.target,
+        Kind.CREW: f"People in {each.target}",
+        Kind.MACHINES: f"Machines at {each.target}",
+        Kind.UPGRADE: f"{each.upgrade} at {each.target}",
+    }[each.kind]
+
+
+def buffer(plant: Plant, at: int) -> str:
+    held = plant.buffers[at]
+    what, station = "Conveyor" if held.conveyor else "Buffer", plant.stations[held.station].name
+    if held.feeder is None:
+        return f"{what} before {station}"
+    return f"{what} from {plant.stations[held.feeder].name} to {station}"
+
+
+def level(decided: Decision, value: int) -> str:
+    if decided.kind is Kind.UPGRADE:
+        return "yes" if value else "no"
+    return "unlimited" if value >= UNLIMITED else f"{value:,}"
+
+
+def listed_decisions(model: Model, unlimited: bool = False) -> list[int]:
+    """The positions of those that a list of a design shows."""
+    return [at for at, each in enumerate(model.decisions) if unlimited or not each.is_unlimited]
 
 
 def cycle(station: Station, time_unit: str | None) -> str:
@@ -64,10 +92,6 @@ def routing(plant: Plant, station: Station) -> str:
     return "; ".join(
         name if share == 1 else f"{name} {formats.share(share)}" for name, share in ways if share
     )
-
-
-def weekly_hours(shift: Shift) -> float:
-    return _HOURS_IN_A_WEEK * shift.share
 
 
 def _stop(stop: Stop, time_unit: str | None) -> str:

@@ -1,19 +1,23 @@
 """A run read back from its JSON, and its designs with the best figures known of each."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from pydantic import TypeAdapter
 
 from evaluators.plant.definition import Design
 from optimizer.model import Model
-from optimizer.model.decisions import Kind
-from optimizer.runs.result import Allocation, Run, Validation
+from optimizer.model.decisions import Decision, Kind
+from optimizer.runs.result import Allocation, Gain, Run, Validation
 
 Role = Literal["recommended", "today", "front"]
 
-# What to assume for keys that older folders lack. A new field of `Run` needs a line here.
+# What to assume for keys that older folders lack, where `Run` has no default.
 _LATER_KEYS = {"refinement_finished": True}
+# A change that rounds to 0.00 % is none, however well it is known.
+_SMALLEST_GAIN = 5e-5
 
 
 class Listed(NamedTuple):
@@ -23,7 +27,12 @@ class Listed(NamedTuple):
 
 def parse_run(stored: dict[str, Any]) -> Run:
     """Raises ValueError if a key is missing or of the wrong kind."""
-    return _adapter().validate_python(_LATER_KEYS | stored)
+    run = _adapter().validate_python(_LATER_KEYS | stored)
+    if "doubts" in stored:
+        return run
+    # Older runs do not say which warnings bear on the decision. Only these cannot.
+    doubts = (each for each in run.warnings if not each.startswith("About the estimates"))
+    return replace(run, doubts=tuple(doubts))
 
 
 @cache
@@ -32,10 +41,8 @@ def _adapter() -> TypeAdapter[Run]:
 
 
 def same_design(first: Allocation, second: Allocation | None) -> bool:
-    return (
-        second is not None
-        and first.population == second.population
-        and first.buffers == second.buffers
+    return second is not None and all(
+        getattr(first, kind) == getattr(second, kind) for kind in Kind
     )
 
 
@@ -69,11 +76,36 @@ def estimate_error(design: Allocation) -> float | None:
     return design.throughput / checked.throughput - 1 if checked and checked.throughput else None
 
 
+def gain_of(run: Run) -> Gain | None:
+    """Of the recommendation over today's design."""
+    if run.gain or run.baseline is None:
+        return run.gain
+    before, after = (best_figures(run, each).throughput for each in (run.baseline, run.recommended))
+    return Gain(after / before - 1, None) if before else None
+
+
+def gain_is_clear(run: Run) -> bool:
+    """Whether simulation leaves no doubt which of the two designs makes more."""
+    gain = gain_of(run)
+    if run.baseline is None or gain is None or abs(gain.throughput) < _SMALLEST_GAIN:
+        return False
+    if gain.interval:
+        return not gain.interval[0] <= 0 <= gain.interval[1]
+    both = [best_figures(run, each) for each in (run.baseline, run.recommended)]
+    lows, highs = zip(*(each.interval or (each.throughput,) * 2 for each in both), strict=True)
+    return bool(max(lows) >= min(highs))
+
+
+def level_in(allocation: Allocation, decision: Decision, default: int) -> int:
+    """A design in JSON leaves out what was no decision."""
+    if decision.kind is Kind.POPULATION:
+        return allocation.population or default
+    if decision.kind is Kind.UPGRADE:
+        return int(decision.upgrade in allocation.upgrades.get(decision.target, ()))
+    level: int = getattr(allocation, decision.kind).get(decision.target, default)
+    return level
+
+
 def design_of(model: Model, allocation: Allocation) -> Design:
-    design = model.today.copy()
-    for at, decision in enumerate(model.decisions):
-        if decision.kind is Kind.BUFFER:
-            design[at] = allocation.buffers.get(decision.target, design[at])
-        elif decision.kind is Kind.POPULATION:
-            design[at] = allocation.population
-    return design
+    pairs = zip(model.decisions, model.today.tolist(), strict=True)
+    return np.array([level_in(allocation, each, today) for each, today in pairs], dtype=np.int64)

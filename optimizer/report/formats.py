@@ -1,15 +1,17 @@
 """The report's own ways to write a figure, on top of `optimizer.wording`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from optimizer import wording
-from optimizer.runs.result import Validation
+from optimizer.runs.result import Gain, Validation
 
 MISSING = "–"
 _UNIT_NAMES = {"min": "minute", "h": "hour", "d": "day"}
 # Cycle times are quoted in seconds up to about ten minutes.
 _ENOUGH_OF_A_UNIT = 10
+# Paybacks are quoted in months up to three years.
+_MOST_MONTHS, _DAYS_IN_A_MONTH = 36, 365.25 / 12
 
 
 def rate_unit(time_unit: str | None) -> str:
@@ -40,7 +42,53 @@ def digits_of(figures: Validation) -> int:
 
 
 def amount(value: float | None, unit: str | None = None) -> str:
-    return MISSING if value is None else wording.duration(value, unit)
+    return MISSING if value is None else wording.duration(value, unit, 4)
+
+
+def rough_time(value: float | None, unit: str | None) -> str:
+    """As one would say it: 24 min, 7.5 min. With no unit, it serves for a count of parts too."""
+    if value is None:
+        return MISSING
+    return wording.duration(value, unit, 2) if unit else wording.number(value, 3)
+
+
+def rough_money(value: float, currency: str | None) -> str:
+    """An estimate, to three digits."""
+    return wording.money(float(f"{value:.3g}"), currency)
+
+
+def months(count: float | None) -> str:
+    if count is None:
+        return "never"
+    if count == 0:
+        return "at once"
+    if count < 1:
+        return wording.plural(math.ceil(count * _DAYS_IN_A_MONTH), "day")
+    if count < _MOST_MONTHS:
+        return f"{wording.number(count, 2)} months"
+    return f"{wording.number(count / 12, 2)} years"
+
+
+def chance(share: float) -> str:
+    """Samples never show that something is certain."""
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else percent(share, 0)
+
+
+def output_range(spread: Mapping[str, float]) -> str:
+    return f"{spread['low']:,.0f} to {spread['high']:,.0f}"
+
+
+def gain(found: Gain) -> str:
+    decimals = decimals_of(found.throughput)
+    said = signed_percent(found.throughput, decimals)
+    if found.interval is None:
+        return said
+    low, high = (signed_percent(end, decimals) for end in found.interval)
+    return said if low == high else f"{said} (likely {low} to {high})"
+
+
+def decimals_of(change: float) -> int:
+    return 2 if abs(change) < 0.01 else 1
 
 
 def percent(share: float | None, decimals: int = 1) -> str:

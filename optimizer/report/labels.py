@@ -14,7 +14,9 @@ from evaluators.arrays import Floats
 
 Position = tuple[float, float]
 
+# Across and down a plot, on a phone and on a laptop.
 _PIXELS_PER_PERCENT = ((2.9, 2.7), (6.2, 3.4))
+# Of bold 13 px type, on the wide side.
 _LETTER_WIDTH, _HALF_HEIGHT = 8.4, 8.0
 # What a label may reach beyond the plot: left, above, right, below.
 _OVERHANG = (0.0, 8.0, 10.0, 0.0)

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from optimizer import wording
+from optimizer.report import formats
 
 _PACKAGE = Path(__file__).parent
 
@@ -14,7 +15,7 @@ _PACKAGE = Path(__file__).parent
 def render(template_name: str, **context: Any) -> str:
     """The name is relative to `report/templates`, or else to `optimizer` ("study/page.html").
 
-    A page extends "base.html", and may use the module `wording`.
+    A page extends "base.html", and may use the modules `wording` and `formats`.
     """
     return _environment().get_template(template_name).render(context)
 
@@ -29,5 +30,5 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals["wording"] = wording
+    environment.globals.update(wording=wording, formats=formats)
     return environment

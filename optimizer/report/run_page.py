@@ -1,46 +1,40 @@
-"""`report.html`: gathers what its five sections show."""
+"""`report.html`: gathers what its sections show."""
 
 from collections.abc import Sequence
 
 from optimizer.model import Model
-from optimizer.report import answer, descriptions, designs, formats, shapes, trust
+from optimizer.report import descriptions, designs, front, pictures, shapes, trust
+from optimizer.report.answer import purchases
+from optimizer.report.answer.comparison import comparison
 from optimizer.report.buffers import Buffer
-from optimizer.report.drawing import plant_drawing
-from optimizer.report.front import front_chart, picker
 from optimizer.report.page import render
 from optimizer.runs.result import Run
 
-# With more stations, an overview stands first and the full list is folded away.
-_MOST_IN_FULL = 40
+# Of a long line's buffers, as many stand outside the folded list as a glance takes in.
 _NOTABLE_BUFFERS = 10
 
 
 def run_page(run: Run, model: Model, buffers: Sequence[Buffer]) -> str:
-    names = [station.name for station in model.plant.stations]
-    bottleneck = names.index(run.bottleneck)
-    design = designs.design_of(model, run.recommended)
     changes = [abs(change or 0) for each in buffers for change in (each.one_less, each.one_more)]
+    design = designs.design_of(model, run.recommended)
     return render(
         "run.html",
         run=run,
         model=model,
-        plant=model.plant,
+        plant=model.equipped(design),
+        design=design.tolist(),
         figures=designs.best_figures(run, run.recommended),
+        comparison=comparison(run, model),
+        priced=purchases.has_prices(model),
         buffers=buffers,
         notable=sorted(buffers, key=_notability, reverse=True)[:_NOTABLE_BUFFERS],
         largest_change=max(changes, default=0.0),
-        chart=front_chart(run, model),
-        picker=picker(run),
-        drawing=plant_drawing(
-            model, design, run.stations, run.bottleneck, model.today if run.baseline else None
-        ),
-        bottleneck=bottleneck,
+        validated_choices=front.validated_choices(run, model),
+        picker=front.picker(run, model),
+        long=len(model.plant) > pictures.MOST_STATIONS_IN_FULL,
         descriptions=descriptions,
-        long=len(names) > _MOST_IN_FULL,
-        warnings=trust.warnings(run),
-        answer=answer,
         designs=designs,
-        formats=formats,
+        pictures=pictures,
         shapes=shapes,
         trust=trust,
     )

@@ -13,6 +13,7 @@ Cell = str | int | float | bool | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_LETTERS_IN_A_CELL = 32_767
+# Columns, in letters: room for a number with its decimals, and for no more than a screen.
 _NARROWEST, _WIDEST = 13, 100
 # In place of the time of writing, so that the same run gives the same bytes.
 _FIXED_DATE = (2000, 1, 1, 0, 0, 0)
@@ -26,8 +27,12 @@ class Sheet(NamedTuple):
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
-    """None is an empty cell. Text that Excel would take for a formula gets a leading apostrophe."""
+    """None is an empty cell. Text that Excel would take for a formula gets a leading apostrophe.
+
+    It starts with the byte-order mark, without which Excel reads UTF-8 as the local code page.
+    """
     text = io.StringIO()
+    text.write("\ufeff")
     writer = csv.writer(text)
     writer.writerow(map(_inert, header))
     writer.writerows(map(_inert, row) for row in rows)

@@ -12,16 +12,8 @@ def method_name(method: str) -> str:
     return names.get(method, f"the approximation “{method}”")
 
 
-def warnings(run: Run) -> list[str]:
-    """The run's own, and its flags where no warning tells of them."""
-    found = list(run.warnings)
-    if run.recommended.can_deadlock and not any("deadlock" in each for each in found):
-        found.append("The recommended design can deadlock: parts can block each other in a loop.")
-    if not best_figures(run, run.recommended).converged and not any(
-        "simulation" in each.lower() for each in found
-    ):
-        found.append("The simulation of the recommended design ended before it had settled.")
-    return found
+def ceiling_cause(run: Run) -> str:
+    return f"{'the arrivals at ' * run.ceiling.by_arrivals}{run.ceiling.station}"
 
 
 def methods(run: Run) -> list[tuple[str, str]]:

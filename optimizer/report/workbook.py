@@ -4,9 +4,13 @@ from collections.abc import Sequence
 
 from optimizer import wording
 from optimizer.model import Model
-from optimizer.report import answer, formats, shapes, tables, trust
+from optimizer.report import formats, shapes, tables, trust
+from optimizer.report.answer import cautions, headline
+from optimizer.report.answer.purchases import purchases
+from optimizer.report.answer.remarks import remarks
 from optimizer.report.buffers import Buffer
-from optimizer.report.designs import best_figures
+from optimizer.report.designs import best_figures, design_of
+from optimizer.report.schedule import output_period, scheduled_rates
 from optimizer.report.spreadsheets import Cell, Sheet, xlsx_bytes
 from optimizer.runs.result import Run
 
@@ -17,13 +21,16 @@ _MOST_SIZES_ON_THE_FRONT = 20_000
 
 def workbook(run: Run, model: Model, buffers: Sequence[Buffer]) -> bytes:
     with_sizes = len(run.front) * len(run.recommended.buffers) <= _MOST_SIZES_ON_THE_FRONT
+    plant = model.equipped(design_of(model, run.recommended))
     notes: list[tuple[str, str]] = [
         ("Model", run.name),
-        ("Goal", wording.goal(run.goal, run.time_unit)),
-        ("Answer", answer.sentence(run)),
-        *(("Warning", each) for each in trust.warnings(run)),
+        ("Goal", wording.goal(run.goal, run.time_unit, model.currency)),
+        *(("Best lever", each) for each in [cautions.little_to_gain(run)] if each),
+        ("Answer", headline.sentences(run, model)),
+        *(("Warning", each) for each in dict.fromkeys([*cautions.cautions(run), *run.warnings])),
+        *remarks(run, model),
         *trust.methods(run),
-        *(("Assumption", each) for each in trust.assumptions(run, model.plant)),
+        *(("Assumption", each) for each in trust.assumptions(run, plant)),
     ]
     if run.worth_method:
         notes.append(("Worth of a place", f"By {trust.method_name(run.worth_method)}."))
@@ -31,25 +38,38 @@ def workbook(run: Run, model: Model, buffers: Sequence[Buffer]) -> bytes:
         notes.append(("Front", "The buffer sizes of its designs are in front.csv."))
     return xlsx_bytes(
         {
-            "Answer": _answer(run),
+            "Answer": _answer(run, model),
             "Buffers": _buffers(buffers),
             "Stations": _stations(run),
-            "Front": _designs(run, tables.front_table(run), with_sizes),
-            "Validation": _designs(run, tables.validation_table(run), True),
+            "Front": _designs(run, tables.front_table(run, model), with_sizes),
+            "Validation": _designs(run, tables.validation_table(run, model), True),
+            "Purchases": _purchases(run, model),
             "Notes": Sheet(("Topic", "Note"), notes),
         }
     )
 
 
 def _titled(title: str, time_unit: str | None) -> str:
-    return title.format(
-        rate=f" ({formats.rate_unit(time_unit)})",
-        time=f" ({time_unit})" if time_unit else "",
-        per=f" per {time_unit or 'time unit'}",
-    )
+    units = {
+        "{rate}": f" ({formats.rate_unit(time_unit)})",
+        "{time}": f" ({time_unit})" if time_unit else "",
+        "{per}": f" per {time_unit or 'time unit'}",
+    }
+    mark = next((each for each in units if title.endswith(each)), "")
+    return title.removesuffix(mark) + units.get(mark, "")
 
 
-def _answer(run: Run) -> Sheet:
+def _purchases(run: Run, model: Model) -> Sheet:
+    price = f"Price ({model.currency})" if model.currency else "Price"
+    rows = [
+        (each.what, each.before, each.after, each.step, each.price)
+        for each in purchases(run, model, run.recommended)
+    ]
+    return Sheet(("What", "Today", "Recommended", "Add", price), rows, {4: "#,##0.00"})
+
+
+def _answer(run: Run, model: Model) -> Sheet:
+    period = output_period(run, model)
     factor, _ = wording.display_rate(run.time_unit)
     named = {"Today": run.baseline, "Recommended": run.recommended}
     designs = {name: design for name, design in named.items() if design}
@@ -69,6 +89,12 @@ def _answer(run: Run) -> Sheet:
                 "Profit{per}": design.profit,
                 "WIP (parts)": figures.wip,
                 "Lead time{time}": figures.lead_time,
+                f"Parts {period.name}": figures.throughput * period.length,
+                **{f"Parts {per}": figures.throughput * by for per, by in scheduled_rates(model)},
+                "New money": design.new_cost,
+                "Gain a year": design.payback.yearly_gain if design.payback else None,
+                "Payback (months)": design.payback.months if design.payback else None,
+                "Chance of the target": design.chance,
             }
         )
     rows = [
@@ -122,14 +148,14 @@ def _designs(run: Run, table: tables.Table, with_sizes: bool) -> Sheet:
     columns: list[list[Cell]] = []
     header, number_formats = [], {}
     for column in table.columns:
-        cells = [column.read(each) for each in table.designs] if column.title or with_sizes else []
+        shown = with_sizes or not column.name.startswith("buffer:")
+        cells = [column.read(each) for each in table.designs] if shown else []
         if all(cell is None for cell in cells):
             continue
-        if "{rate}" in column.title:
+        if column.title.endswith("{rate}") and not column.decision:
             cells = [cell * factor if isinstance(cell, float) else cell for cell in cells]
-        if column.name != "cost":
+        if column.name not in ("cost", "new_cost"):
             number_formats[len(columns)] = _CHANGE if column.name == "estimate_error" else _NUMBER
-        buffer = f"Buffer before {column.name.removeprefix(tables.BUFFER_PREFIX)}"
-        header.append(_titled(column.title, run.time_unit) or buffer)
+        header.append(column.title if column.decision else _titled(column.title, run.time_unit))
         columns.append(cells)
     return Sheet(header, list(zip(*columns, strict=True)), number_formats)

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from evaluators.plant.definition import Design
 from evaluators.result import StationResult
 from optimizer.model import Model
-from optimizer.report import descriptions, shapes
+from optimizer.report import shapes
 from optimizer.report.drawing import lettering
 from optimizer.report.drawing.layout import lay_out
 from optimizer.report.drawing.rows import rows_of
@@ -37,7 +37,7 @@ def plant_drawing(
     Each station's group has its index in `data-station`, and each buffer's in `data-buffer`.
     """
     design = model.today if design is None else design
-    plant = descriptions.equipped(model, design)
+    plant = model.equipped(design)
     layout = lay_out(plant)
     symbols = symbols_of(model, plant, layout, design, design if before is None else before)
     rows = rows_of(plant, layout, symbols)

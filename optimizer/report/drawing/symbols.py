@@ -11,6 +11,7 @@ from optimizer.model import Model
 from optimizer.model.decisions import Kind
 from optimizer.report import descriptions, formats
 from optimizer.report.drawing.layout import Layout, Link, Node
+from optimizer.report.schedule import weekly_hours
 
 # More would push the lanes so far apart that a row no longer reads as one.
 _MOST_NOTES = 4
@@ -32,7 +33,7 @@ class StationSymbol(NamedTuple):
 
 
 class BufferSymbol(NamedTuple):
-    index: int
+    position: int
     name: str
     places: int | None
     """None if unlimited."""
@@ -128,7 +129,7 @@ def _notes(plant: Plant, node: Node, own_shifts: bool) -> list[Note]:
     if station.routing is not Routing.SHARES:
         notes.append(descriptions.ROUTINGS[station.routing])
     if own_shifts and station.shift:
-        notes.append(f"{descriptions.weekly_hours(station.shift):.4g} h a week")
+        notes.append(f"{weekly_hours(station.shift):.4g} h a week")
     flows = list(_flows_without_a_line(plant, node))
     if len(notes) + len(flows) > _MOST_NOTES:
         kept = _MOST_NOTES - 1 - len(notes)

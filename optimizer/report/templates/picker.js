@@ -1,11 +1,12 @@
 // Picking a point of the front. Names are only ever set as text, never as HTML.
 "use strict";
 (() => {
-  const { names, designs, first } = JSON.parse(document.getElementById("designs").textContent);
+  const { names, buffers, designs, first } = JSON.parse(document.getElementById("designs").textContent);
   const panel = document.getElementById("picked");
   const slider = panel.querySelector("input");
   const plot = document.querySelector("#front .plot");
   const points = [...plot.querySelectorAll("[data-key]")];
+  // In pixels: about a fingertip.
   const REACH = 48;
 
   function add(parent, tag, text = "", className = "") {
@@ -35,13 +36,12 @@
     return { size: add(row, "td"), bar: add(add(add(row, "td", "", "size"), "div"), "i") };
   });
 
-  // A validated design has two points. Unless one was clicked, the validated one is marked.
-  function pick(key, point = points.findLast((each) => +each.dataset.key === key)) {
+  function pick(key) {
     const design = designs[key];
     if (!design) return;
     slider.value = key;
     slider.setAttribute("aria-valuetext", design.tip);
-    moveTo(chosen, point);
+    moveTo(chosen, points.find((each) => +each.dataset.key === key));
     panel.querySelector("h3").textContent = design.title;
     panel.querySelector(".deadlock").hidden = !design.canDeadlock;
     const facts = panel.querySelector("dl");
@@ -50,10 +50,11 @@
       add(facts, "dt", term);
       add(facts, "dd", value);
     }
-    const largest = Math.max(1, ...design.sizes);
-    design.sizes.forEach((size, at) => {
-      rows[at].size.textContent = size.toLocaleString("en");
-      rows[at].bar.style.width = `${(100 * size) / largest}%`;
+    // Only buffers get bars: they stand first, and share a unit.
+    const largest = Math.max(1, ...design.levels.slice(0, buffers));
+    design.levels.forEach((level, at) => {
+      rows[at].size.textContent = level.toLocaleString("en");
+      rows[at].bar.style.width = `${at < buffers ? (100 * level) / largest : 0}%`;
     });
   }
 
@@ -92,7 +93,7 @@
   frame.addEventListener("pointerleave", () => hover(null));
   frame.addEventListener("click", (event) => {
     const point = nearest(event);
-    if (point) pick(+point.dataset.key, point);
+    if (point) pick(+point.dataset.key);
   });
   plot.tabIndex = 0;
   plot.addEventListener("keydown", (event) => {

@@ -5,7 +5,16 @@ from html.parser import HTMLParser
 
 from evaluators.result import StationResult
 from optimizer.model import Goal, Kind
-from optimizer.runs.result import Allocation, Ceiling, Run, Validation, Worth
+from optimizer.runs.result import (
+    Allocation,
+    Ceiling,
+    Gain,
+    Payback,
+    Run,
+    Unspent,
+    Validation,
+    Worth,
+)
 from tests.cases import model_of
 
 AWKWARD_NAMES = ["=1+1", "</script><b>", "[bold]Mill"]
@@ -34,14 +43,46 @@ def network_with_loops():
     )
 
 
-def design(model, size, method=None):
+def shop(**top_level):
+    """With prices, a shift, an assembly, a conveyor, carriers, a crew, and things on offer."""
+    stops = {"mtbf": "2 h", "mttr": "6 min"}
+    return model_of(
+        {"name": "Block", "cycle_time": 50, **stops},
+        {"name": "Piston", "cycle_time": 12},
+        {
+            **{"name": "Marry", "cycle_time": 55, "assembles": {"Block": 1, "Piston": 4}},
+            **{"buffer": 1, "buffer_cost": {"Block": 500, "Piston": 20}},
+        },
+        {
+            **{"name": "Press", "cycle_time": 110, "machines": 2, **stops},
+            **{"buffer": 1, "buffer_cost": 1000, "transit_time": 20},
+            **{"max_machines": 3, "machine_cost": 90000},
+            "upgrades": [{"name": "Quick dies", "cost": 12000, "cycle_time": 100}],
+        },
+        **{
+            "time_unit": "s",
+            "currency": "€",
+            "shift": "Mon-Fri 06:00-22:00",
+            "carriers": [
+                {"name": "Pallets", "from": "Block", "to": "Press", "count": 8}
+                | {"max_count": 20, "cost": 900}
+            ],
+            "crews": [{"name": "Fitters", "size": 1, "repairs": ["Block", "Press"]}],
+            **top_level,
+        },
+    )
+
+
+def design(model, size, method=None, **changes):
     """`size` places in every buffer make 50 + size parts an hour; validation finds one less."""
-    buffers = {each.target: size for _, each in model.decided(Kind.BUFFER) if not each.is_unlimited}
+    levels = model.today.copy()
+    levels[[at for at, each in model.decided(Kind.BUFFER) if not each.is_unlimited]] = size
+    decided = model.describe(levels) | changes
+    buffers = decided["buffers"]
     validated = (49 + size) / 3600
     interval = (validated - 0.1 / 3600, validated + 0.1 / 3600) if method == "simulation" else None
     return Allocation(
-        buffers=buffers,
-        population=model.plant.population(model.today) or None,
+        **decided,
         places=size * len(buffers),
         cost=10.0 * size * len(buffers),
         throughput=(50 + size) / 3600,
@@ -92,6 +133,41 @@ def run_of(model, validated_by="simulation", **changes):
         versions={"bufopt": "0.1.0"},
     )
     return replace(run, **changes)
+
+
+def shop_run(**changes):
+    """It buys one of everything, and has every figure that a run can have."""
+    model = shop()
+    best = design(
+        model,
+        3,
+        "simulation",
+        machines={"Press": 3},
+        upgrades={"Press": ("Quick dies",)},
+        carriers={"Pallets": 11},
+        new_cost=107_740,
+        payback=Payback(175_320, 7.374),
+        chance=0.874,
+    )
+    checked = replace(
+        best.validation, lead_time=1450, wip_interval=(6.9, 7.1), lead_time_interval=(1440, 1460)
+    )
+    best = replace(best, validation=checked)
+    shift = {"hours": 8, "mean": 870, "low": 801, "high": 902, "demand": 850, "chance": 0.8}
+    figures = {
+        "goal": Goal(spend=150_000, margin=10),
+        "recommended": best,
+        "front": (design(model, 1, "simulation", new_cost=0), design(model, 2), best),
+        "gain": Gain(0.04, (0.038, 0.042)),
+        "hours_per_year": 4000,
+        "unspent": Unspent(42_260, "nothing more gains 0.02 %"),
+        "output": {
+            "recommended": {"shift": shift},
+            "baseline": {"shift": shift | {"low": 760, "high": 880, "chance": 0.35}},
+        },
+        "uncertainty": {"Block": 0.3, "Press": 0.7},
+    }
+    return run_of(model, **figures | changes)
 
 
 class Page(HTMLParser):

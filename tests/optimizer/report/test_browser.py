@@ -54,7 +54,10 @@ def opened(browser, tmp_path):
 def allocation(page):
     rows = page.locator("#picked tbody tr").all()
     return {
-        row.locator("th").inner_text(): int(row.locator("td").first.inner_text()) for row in rows
+        row.locator("th").inner_text().removeprefix("Buffer before "): int(
+            row.locator("td").first.inner_text()
+        )
+        for row in rows
     }
 
 
@@ -68,7 +71,7 @@ def test_mouse_and_keys_pick_a_design(opened):
     with opened(named_line("Saw", *AWKWARD_NAMES), LAPTOP) as page:
         assert allocation(page) == dict.fromkeys(AWKWARD_NAMES, 3)
         page.mouse.move(*middle_of_point(page, 5))
-        assert page.inner_text(".tip") == "Cost 150: 55.00/h, approximate"
+        assert page.inner_text(".tip") == "Cost 150: 53.96/h, estimated"
         page.mouse.click(*middle_of_point(page, 5))
         assert allocation(page) == dict.fromkeys(AWKWARD_NAMES, 5)
         for key in ("ArrowRight", "ArrowLeft"):
@@ -100,6 +103,6 @@ def test_the_page_fits_a_phone(opened, model):
 
 def test_folded_sizes_are_printed(opened):
     with opened(line(60), LAPTOP) as page:
-        assert not page.locator("#answer .sizes").first.is_visible()
+        assert not page.locator("#design .levels").first.is_visible()
         page.pdf()
-        assert page.locator("#answer .sizes").first.is_visible()
+        assert page.locator("#design .levels").first.is_visible()

@@ -84,7 +84,7 @@ def test_every_route_and_buffer_is_shown_once_and_no_stations_overlap(model):
     stations = enumerate(model.plant.stations)
     assert shown == Counter((at, route.station) for at, each in stations for route in each.routes)
     drawn = rows(model)
-    buffers = sorted(symbol.index for row in drawn for symbol, _, _ in row.buffers)
+    buffers = sorted(symbol.position for row in drawn for symbol, _, _ in row.buffers)
     assert buffers == list(range(len(model.plant.buffers)))
     for row in drawn:
         boxes = [(x, y) for node, x, y in row.nodes if node.kind == "station"]

@@ -1,17 +1,21 @@
 """front.csv, validation.csv and results.xlsx."""
 
+import codecs
 import csv
 import io
+import json
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
 
+from optimizer.model import load_model
 from optimizer.report import report_files
 from optimizer.report.buffers import occupancy
 from optimizer.report.spreadsheets import Sheet, csv_text, xlsx_bytes
-from tests.optimizer.report.made_up import AWKWARD_NAMES, line, named_line, run_of
+from tests.cases import ROOT
+from tests.optimizer.report.made_up import AWKWARD_NAMES, line, named_line, run_of, shop, shop_run
 
 
 def files_of(model, **changes):
@@ -28,6 +32,34 @@ def test_the_front_reads_into_pandas_whatever_the_stations_are_called():
     assert front["validated_throughput"].count() == 2
 
 
+@pytest.mark.parametrize("name", ["front.csv", "validation.csv"])
+def test_the_columns_of_format_1_keep_their_places_after_a_byte_order_mark(name):
+    folder = ROOT / "tests" / "fixtures" / "format-1" / "run"
+    stored, model = json.loads((folder / "run.json").read_text()), load_model(folder / "model.yaml")
+    old_header = (folder / name).read_bytes().splitlines()[0]
+    assert (
+        report_files(stored, model)[name].encode().startswith(codecs.BOM_UTF8 + old_header + b",")
+    )
+
+
+def test_the_tables_carry_every_kind_of_decision():
+    files = report_files(shop_run().to_dict(), shop())
+    expected = {
+        "buffer:Piston>Marry": [1, 2, 3],
+        "carriers:Pallets": [8, 8, 11],
+        "crew:Fitters": [1, 1, 1],
+        "machines:Press": [2, 2, 3],
+        "upgrade:Press:Quick dies": [0, 0, 1],
+    }
+    front = pd.read_csv(io.StringIO(files["front.csv"]))
+    assert front[list(expected)].to_dict("list") == expected
+    assert front["payback_months"].iloc[-1] == 7.374
+    book = openpyxl.load_workbook(io.BytesIO(files["results.xlsx"]))
+    last = {cells[0].value: cells[-1].value for cells in book["Front"].columns}
+    assert (last["Machines at Press"], last["Quick dies at Press"]) == (3, 1)
+    assert sum(cell.value for cell in book["Purchases"]["E"][1:]) == 107_740
+
+
 def test_validation_lists_each_validated_design_once():
     table = pd.read_csv(io.StringIO(files_of(line())["validation.csv"]))
     assert table["design"].tolist() == ["recommended", "today", "front"]
@@ -38,14 +70,22 @@ def test_validation_lists_each_validated_design_once():
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1"])
 def test_text_is_no_formula_in_csv(text):
     written = csv_text([text, "b", "c"], [[text, -1.5, None]])
-    rows = list(csv.reader(io.StringIO(written, newline="")))
+    rows = list(csv.reader(io.StringIO(written.encode().decode("utf-8-sig"), newline="")))
     assert rows == [[f"'{text}", "b", "c"], [f"'{text}", "-1.5", ""]]
 
 
 def test_the_workbook_holds_names_as_text_and_figures_as_numbers():
     files = files_of(named_line("Saw", *AWKWARD_NAMES, "#N/A", name="=2+2"))
     book = openpyxl.load_workbook(io.BytesIO(files["results.xlsx"]))
-    assert book.sheetnames == ["Answer", "Buffers", "Stations", "Front", "Validation", "Notes"]
+    assert book.sheetnames == [
+        "Answer",
+        "Buffers",
+        "Stations",
+        "Front",
+        "Validation",
+        "Purchases",
+        "Notes",
+    ]
     kinds = {cell.data_type for sheet in book for row in sheet for cell in row}
     assert kinds == {"s", "n", "b"}
     assert [cell.value for cell in book["Buffers"]["A"][1:]] == [*AWKWARD_NAMES, "#N/A"]
