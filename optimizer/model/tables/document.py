@@ -15,7 +15,7 @@ from optimizer.model.tables.layout.columns import read_assignments, report_unuse
 from optimizer.model.tables.layout.tabs import choose_tab, further_headers
 from optimizer.model.tables.plant.buffers import place_buffers
 from optimizer.model.tables.plant.flow import Flow, Names
-from optimizer.model.tables.plant.further import add_to_stations, top_level_value
+from optimizer.model.tables.plant.further import add_to_stations, nested_places, top_level_value
 from optimizer.model.tables.plant.losses import settle_losses
 from optimizer.model.tables.plant.settings import products_in, read_settings
 from optimizer.model.tables.plant.speeds import deviations_to_cv, settle_speeds
@@ -83,6 +83,9 @@ def _document(given: dict[str, Any], table: Table, further: list[Table]) -> dict
         if whole.setdefault(key, value) != value:
             table.findings.report(address, f"{key!r} is given twice. Keep one.")
     faults.top_cells = {key: address for key, _, address in top if key not in given}
+    for each, entries in sheets:
+        for index, entry in enumerate(entries if each.kind in faults.top_cells else ()):
+            faults.top_cells = {**faults.top_cells, **nested_places(each.kind, index, entry)}
     whole |= given
 
     flow = Flow(table, rows, closed=any(key in whole for key in POPULATION_KEYS))

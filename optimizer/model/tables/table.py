@@ -1,5 +1,6 @@
 """A sheet as it is understood, and what is said to the user about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -59,6 +60,7 @@ class Table:
     """"stations", or the kind of a further sheet."""
     header: Header
     findings: Findings
+    products: Sequence[str] = ()
     columns: dict[str, Column] = field(default_factory=dict)
     """By key; the cycle time of one product by "cycle_time.Product"."""
     names: list[Column] = field(default_factory=list)
@@ -71,6 +73,8 @@ class Table:
     """One for each station, or for each entry of a further sheet."""
     skipped: dict[int, str] = field(default_factory=dict)
     """What each of the other lines below the headers was taken for, by its number."""
+    stores: dict[int, str] = field(default_factory=dict)
+    """The lines that are no machines, by number: "buffer", "source" or "exit"."""
     decimal_mark: str | None = ""
     """Empty if the table has no decimals, and None if its mark is in doubt."""
 

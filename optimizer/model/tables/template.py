@@ -1,86 +1,65 @@
-"""The workbook that a designer fills in."""
+"""The workbook that a designer fills in. `template.toml` holds its text."""
 
-from os import PathLike
+import io
+import os
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
-# Header, note, number format, and a value for each example station.
-_COLUMNS: list[tuple[str, str, str, list[object]]] = [
-    (
-        "Station",
-        "A name of its own. Parts flow from each row to the one below.",
-        "@",
-        ["Saw", "Mill", "Test", "Pack"],
-    ),
-    ("Cycle time (s)", "The mean time of one machine for one part.", "General", [52, 165, 48, 50]),
-    (
-        "Std. dev. (s)",
-        "The standard deviation of the cycle time. Empty: the time is constant.",
-        "General",
-        [None, None, 14.4, None],
-    ),
-    ("Machines", "Identical machines in parallel. Empty: 1.", "General", [None, 3, None, None]),
-    (
-        "MTBF (min)",
-        "The mean working time between failures of one machine. Give this or the availability; "
-        "leave both empty if the machine never fails.",
-        "General",
-        [120, None, None, 90],
-    ),
-    ("Availability", "MTBF / (MTBF + MTTR).", "0.0#%", [None, 0.93, None, None]),
-    ("MTTR (min)", "The mean time to repair.", "General", [6, 9, None, 4]),
-    (
-        "Buffer before",
-        "Today's waiting places in front of the station, machines not counted. The first station "
-        "is never short of material and has none.",
-        "General",
-        [None, 4, 2, 2],
-    ),
-    ("Min buffer", "The fewest places to consider. Empty: 0.", "General", []),
-    ("Max buffer", "The most places there is room for. Empty: no bound.", "General", [None, 40]),
-    (
-        "Buffer cost",
-        "The cost of one place. Empty: 1, so that a budget counts places.",
-        "General",
-        [],
-    ),
-    ("Scrap", "The share of parts that are lost after this station.", "0.0#%", [None, None, 0.02]),
-    (
-        "Next",
-        "Only if parts do not go to the row below: a station's name, or shares such as "
-        "Fix: 5%; exit: 95%. 'exit' is good output.",
-        "@",
-        [],
-    ),
-]
-_INTRODUCTION = [
-    "A production line for bufopt",
-    "Replace the made-up stations with your own, one to a row. Point at a header to read its note.",
-    "You may change the unit in a header to s, min, h or d. Then run: bufopt check FILE",
-]
-_HEADER_ROW = len(_INTRODUCTION) + 2
+_HOW_TO_START = "Rows that begin with '# ' are examples and do not count. Type your own below them."
+_BLUE, _GREY = "1F4E79", "6B7280"
+# Rows whose cells are ready as text or percentages: more than most lines have stations.
 _FORMATTED_ROWS = 100
 
 
-def write_template(path: str | PathLike[str]) -> None:
-    """Write a commented workbook that loads as it is."""
+def write_template(path: str | os.PathLike[str]) -> None:
+    """Write a commented workbook that loads as it is. It appears whole or not at all."""
     from openpyxl import Workbook
+
+    book, content = Workbook(), io.BytesIO()
+    book.remove(book.active)
+    text = files(__package__).joinpath("template.toml").read_text("utf-8")
+    for index, sheet in enumerate(tomllib.loads(text)["sheets"]):
+        _fill(book.create_sheet(sheet["title"]), sheet, is_further=index > 0)
+    book.save(content)
+    partial = Path(path).with_name(f".{Path(path).name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content.getvalue())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _fill(sheet: Any, text: dict[str, Any], is_further: bool) -> None:
     from openpyxl.comments import Comment
     from openpyxl.styles import Alignment, Font, PatternFill
 
-    book = Workbook()
-    sheet = book.active
-    sheet.title = "Stations"
-    for text in _INTRODUCTION:
-        sheet.append([text])
-    sheet["A1"].font = Font(bold=True, size=14)
-    for column, (header, note, number_format, examples) in enumerate(_COLUMNS, 1):
-        cell = sheet.cell(_HEADER_ROW, column, header)
+    def put_header(row: int, column: int, entry: dict[str, Any], colour: str) -> Any:
+        cell = sheet.cell(row, column, entry["header"])
         cell.font = Font(bold=True, color="FFFFFF")
-        cell.fill = PatternFill("solid", fgColor="1F4E79")
-        cell.alignment = Alignment(horizontal="left" if number_format == "@" else "right")
-        cell.comment = Comment(note, "bufopt", height=120, width=300)
-        sheet.column_dimensions[cell.column_letter].width = 26 if number_format == "@" else 15
-        values = examples + [None] * (_FORMATTED_ROWS - len(examples))
-        for row, value in enumerate(values, _HEADER_ROW + 1):
-            sheet.cell(row, column, value).number_format = number_format
-    sheet.freeze_panes = f"B{_HEADER_ROW + 1}"
-    book.save(path)
+        cell.fill = PatternFill("solid", fgColor=colour)
+        cell.comment = Comment(entry["note"], "bufopt", height=140, width=300)
+        return cell
+
+    for line in text["introduction"] + [_HOW_TO_START] * is_further:
+        sheet.append([line])
+    sheet["A1"].font = Font(bold=True, size=14)
+    for row, setting in enumerate(text.get("settings", []), sheet.max_row + 2):
+        put_header(row, 1, setting, _GREY)
+        sheet.cell(row, 2).fill = PatternFill("solid", fgColor="F3F4F6")
+    top = sheet.max_row + 2
+    for column, entry in enumerate(text["columns"] + text.get("rare_columns", []), 1):
+        number_format = entry.get("format", "General")
+        header = put_header(top, column, entry, _BLUE if entry in text["columns"] else _GREY)
+        header.alignment = Alignment(horizontal="left" if number_format == "@" else "right")
+        width = max(len(entry["header"]) + 3, 22 if number_format == "@" else 12)
+        sheet.column_dimensions[header.column_letter].width = width
+        for row in range(top + 1, top + 1 + _FORMATTED_ROWS):
+            sheet.cell(row, column).number_format = number_format
+        for row, value in enumerate(entry.get("values", []), top + 1):
+            if value != "":
+                sheet.cell(row, column, f"# {value}" if is_further and column == 1 else value)
+    sheet.freeze_panes = f"B{top + 1}"

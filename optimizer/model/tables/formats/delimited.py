@@ -40,7 +40,7 @@ def _header_score(text: str, delimiter: str, glossary: Glossary) -> tuple[int, .
     with suppress(csv.Error):
         lines = (line for line in _lines(text[:_SAMPLE], delimiter, strict=False) if line.cells)
         if header := find_header(Sheet(list(islice(lines, LINES_SEARCHED))), glossary):
-            return *header.score, len(header.labels)
+            return *header.score[:2], len(header.labels)
     return ()
 
 

@@ -50,7 +50,6 @@ def _cell(value: Any) -> Cell:
     if pandas.isna(value):
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):
-        # By way of its text, a float32 of 0.93 stays 0.93.
-        number = float(str(value)) if isinstance(value, numpy.floating) else float(value)
+        number = float(value)
         return cell_of(number) if numpy.isfinite(number) else str(number)
     return cell_of(value)

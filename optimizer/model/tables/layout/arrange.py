@@ -33,7 +33,7 @@ def stations_table(
     header = find_header(sheet, glossary)
     if header is None:
         raise ModelError("the table is empty. 'bufopt init xlsx' writes one to start from.")
-    table = Table(STATIONS, header, findings)
+    table = Table(STATIONS, header, findings, products)
     findings.tables.insert(0, table)
     assign(table, assigned, glossary)
     if not table.header.is_complete:

@@ -62,7 +62,7 @@ def assign(table: Table, assigned: Mapping[str, Meaning | None], glossary: Gloss
             at
             for at, whole in header.labels.items()
             if folded(text) in (folded(whole), folded(label(header.lines[-1].cells.get(at))))
-        ] or [by_letter[text]] * (text in by_letter)
+        ] or [at for letter, at in by_letter.items() if letter == text]
         for at in positions:
             header.meanings.pop(at, None)
             header.meanings.update({at: found} if found else {})
@@ -138,10 +138,16 @@ def _fits(table: Table, column: Column, cells: list[Cell]) -> bool:
     quantity = table.holds(found.key)
     if quantity == "hours":
         return any(map(HOURS.search, texts))
+    if quantity == "unit":
+        return any(read_unit("cycle_time", text) or read_unit("rate", text) for text in texts)
     if quantity == "entries":
         return any(text.startswith(("[", "{")) for text in texts)
     if found.key == "cycle_time":
         return found.unit is not None or not table.columns.keys() & {"cycle_time", "rate", "speed"}
+    if found.key == "failure_rate":
+        # Alone, it may be a share of bad parts.
+        keys = {other.key for other in table.header.meanings.values()}
+        return bool(found.unit) or (found.unit == "" and "repair_rate" in keys)
     if found.key == "downtime" and not found.unit:
         # Bare numbers may as well be minutes.
         return found.unit == "" and all(re.match(r".*%|0[.,]|0$|\D", text) for text in texts)
@@ -161,7 +167,7 @@ def take_units(table: Table, line: Line) -> bool:
     units = {
         key: read_unit(column.meaning.key, label(cell), table.kind)
         for key, column in table.columns.items()
-        if table.holds(key) not in ("name", "names", "text")
+        if table.holds(key) not in ("name", "names", "text", "unit")
         if not is_empty(cell := line.cells.get(column.position))
     }
     if None in units.values() or not any(units.values()):
@@ -182,7 +188,9 @@ def report_unused(table: Table) -> None:
     for at in sorted(filled - used - table.dismissed):
         header, cells = table.header.labels.get(at, ""), _filled(table.lines, at)
         known = at in table.header.meanings or len(weighty) > _MOST_NAMED
-        similar = similar_header(header, table.kind) if header and not known else None
+        similar = (
+            similar_header(header, table.kind, of_values=True) if header and not known else None
+        )
         table.unused[at] = _may_matter(header, cells, similar, len(table.lines))
         text = shown(header) if header else f"{column_id(table.header, at)} (no header)"
         if similar and table.unused[at]:
@@ -209,7 +217,7 @@ def _joined(texts: list[str]) -> str:
 def _may_matter(header: str, cells: list[Cell], similar: str | None, lines: int) -> bool:
     texts, words = [label(cell) for cell in cells], folded(header).split()
     if says(header, "telling"):
-        return len(set(texts)) > 1 or len(cells) < lines or "unit" in header.lower()
+        return len(set(texts)) > 1 or len(cells) < lines
     if says(header, "harmless") or (len(words) > 1 and phrases("numbering").fullmatch(words[-1])):
         return False
     if not header and texts in ([str(n + start) for n in range(lines)] for start in (0, 1)):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from optimizer.model.faults import nearest
 from optimizer.model.quantities import PARTS, TIME_UNITS
+from optimizer.model.schema import BUFFER_KEYS, CONVEYOR_KEYS
 from optimizer.model.tables.layout.vocabulary import (
     CURRENCY,
     STATIONS,
@@ -20,10 +21,9 @@ from optimizer.model.tables.layout.vocabulary import (
     without,
 )
 
-BUFFER_KEYS = ("buffer", "min_buffer", "max_buffer", "buffer_step", "buffer_cost")
-CONVEYOR_KEYS = ("transit_time", "transit_per_place")
 FRACTION = "fraction"
-PLAIN, QUALIFIED, VAGUE, NUMBERED = range(4)
+# How surely a header means its key: "CT", "Ideal CT", "CT" under "Future", "Time", "Op No".
+PLAIN, QUALIFIED, GROUPED, VAGUE, NUMBERED = range(5)
 
 # Longer text is a sentence, and not worth the search.
 _LONGEST_HEADER = 100
@@ -42,7 +42,7 @@ class Meaning(NamedTuple):
     whose: str = ""
     """If the header says. Of a buffer: "before" or "after". Of a rate: "machine" or "station"."""
     clarity: int = PLAIN
-    """Of two headers for one key, the lower wins: "CT", then "Ideal CT", then "Time"."""
+    """Of two headers for one key, the lower wins."""
     rank: int = 0
     """The spelling's place in the vocabulary."""
     product: str = ""
@@ -61,7 +61,10 @@ def meaning(header: str, kind: str = STATIONS) -> Meaning | None:
     header = re.sub(r"^#$|#(?= ?of\b)", "number ", header)
     # Splitting at capitals finds the unit in "CycleTimeSec", but garbles "mTtR (mIn)".
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", header)
-    return _meaning(header.lower(), kind) or _meaning(spaced.lower(), kind)
+    found = _meaning(header.lower(), kind) or _meaning(spaced.lower(), kind)
+    # "Std" is hours in German, and elsewhere a standard or a deviation.
+    in_doubt = folded(spaced).endswith(" std") and not re.search("(?i)zeit|dauer", header)
+    return None if found and found.key == "cycle_time" and in_doubt else found
 
 
 def _meaning(header: str, kind: str) -> Meaning | None:
@@ -76,15 +79,15 @@ def _meaning(header: str, kind: str) -> Meaning | None:
         if remark and remark.key == found.key and bracketed[2].strip() not in TIME_UNITS:
             return found._replace(unit=found.unit or remark.unit)
         unit = read_unit(found.key, bracketed[2], kind)
-        if found.key == "cycle_time" and folded(bracketed[2]) == "std" and not _is_german(header):
-            unit = None
+        # In "CT min (s)" and "MTTR std (s)", what looked like a unit is none.
+        if (
+            unit
+            and found.unit
+            and TIME_UNITS.get(unit, unit) != TIME_UNITS.get(found.unit, found.unit)
+        ):
+            return None
         return found._replace(unit=found.unit if unit == "" else unit)
     return None
-
-
-def _is_german(header: str) -> bool:
-    """There "Std" is hours, and elsewhere a standard or a deviation."""
-    return "zeit" in header or "dauer" in header
 
 
 def _stem(text: str, kind: str) -> Meaning | None:
@@ -185,15 +188,16 @@ def read_unit(key: str, text: str, kind: str = STATIONS) -> str | None:
     return "" if quantity in ("count", "money") and re.fullmatch(_COUNTED, text) else None
 
 
-def similar_header(header: str, kind: str = STATIONS) -> str | None:
+def similar_header(header: str, kind: str = STATIONS, *, of_values: bool = False) -> str | None:
     """The English spelling that this header may be a slip for."""
     known = [
         spelling.text
         for alike in spellings(kind).values()
         for spelling in alike
         if spelling.language in ("", "en")
+        and not (of_values and holds(spelling.key, kind) == "name")
     ]
     words = folded(re.split(r"[(\[]", header)[0]).split()
     stem = " ".join(words[:-1] if len(words) > 1 and words[-1] in TIME_UNITS else words)
-    # Below this likeness, ordinary words such as "Operator" draw false hints.
-    return None if stem in known else nearest(stem, known, cutoff=0.74)
+    # About one wrong letter in four, or in six of a longer header. More draws false hints.
+    return None if stem in known else nearest(stem, known, 0.74 if len(stem) < 6 else 0.83)

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from optimizer.model.faults import listed, shown
 from optimizer.model.tables.layout.headers import meaning
-from optimizer.model.tables.layout.rows import described, store_of
+from optimizer.model.tables.layout.lines import described
 from optimizer.model.tables.layout.vocabulary import folded, phrases
 from optimizer.model.tables.sheets import Line, Unreadable, label
 from optimizer.model.tables.table import Column, Table
@@ -16,13 +16,16 @@ _NOT_MODELLED = "repeated visits to one station are not modelled"
 _ONE_OF_SEVERAL = re.compile(
     r"(.*\d) ?(?:[a-z]| \d)(?: .*)?|(\D{3,}?) ?(?:\d| [a-z]| left| right| lh| rh)"
 )
+_COUNT = re.compile(
+    r"(?i)(?<!\w)(?:[x×] ?[2-9]|[2-9] ?[x×]|[2-9] (?:machines|off|parallel))(?! ?\d|\w)"
+)
 # Twins are timed apart, and rarely to the same second.
 _ALIKE = 0.05
 
 
 def choose_names(table: Table) -> None:
     """Use the first column that gives every station a name of its own."""
-    machines = [line for line in table.lines if not store_of(table, line)]
+    machines = [line for line in table.lines if line.number not in table.stores]
     candidates = [column for column in table.names if column.meaning.key == "name"]
 
     def flaws(column: Column) -> tuple[int, int]:
@@ -35,12 +38,15 @@ def choose_names(table: Table) -> None:
             table.refuse(line, "name", cell.cause)
         elif not cell:
             table.refuse(line, "name", "the row has no name. Give one, or delete a row of totals.")
-    table.lines = [line for line in table.lines if table.name(line) or store_of(table, line)]
+    table.lines = [line for line in table.lines if table.name(line) or line.number in table.stores]
     machines = [line for line in machines if table.name(line)]
     _check_visits(table, machines, candidates, chosen)
     if "next" not in table.columns:
         _check_order(table, machines)
         _check_twins(table, machines)
+        _check_asides(table, machines)
+    if "machines" not in table.columns:
+        _check_counts(table, machines)
 
 
 def _texts(column: Column, lines: list[Line]) -> list[str]:
@@ -105,6 +111,21 @@ def _check_order(table: Table, lines: list[Line]) -> None:
                     f"{shown(column.header)}. If that column gives the flow, sort by it."
                 )
                 return
+
+
+def _check_asides(table: Table, lines: list[Line]) -> None:
+    if names := [n for n in map(table.name, lines) if phrases("aside").search(folded(n))]:
+        table.findings.doubt(
+            f"every part is taken to pass {listed(names)}. If only some do, give the shares in a "
+            "column 'Next', as in 'Fix: 5%; exit: 95%'."
+        )
+
+
+def _check_counts(table: Table, lines: list[Line]) -> None:
+    if names := [name for name in map(table.name, lines) if _COUNT.search(name)]:
+        table.findings.doubt(
+            f"one machine each is taken to work at {listed(names)}. Count more under 'Machines'."
+        )
 
 
 def _check_twins(table: Table, lines: list[Line]) -> None:

@@ -5,8 +5,21 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from optimizer.model.tables.layout.headers import NUMBERED, VAGUE, Meaning, meaning, read_unit
-from optimizer.model.tables.layout.vocabulary import STATIONS, folded, further_sheets, without
+from optimizer.model.tables.layout.headers import (
+    GROUPED,
+    NUMBERED,
+    VAGUE,
+    Meaning,
+    meaning,
+    read_unit,
+)
+from optimizer.model.tables.layout.vocabulary import (
+    STATIONS,
+    folded,
+    further_sheets,
+    settings,
+    without,
+)
 from optimizer.model.tables.sheets import Line, Sheet, is_empty, is_numeric, label
 
 # Enough for any title block and any real table, and few enough to search at once.
@@ -49,9 +62,12 @@ class Header(NamedTuple):
     is_complete: bool
 
     @property
-    def score(self) -> tuple[bool, int, int]:
-        units = sum(bool(found.unit) for found in self.meanings.values())
-        return self.is_complete, len({found.key for found in self.meanings.values()}), units
+    def score(self) -> tuple[int, ...]:
+        """First by the keys that it gives, then by their units and by columns told apart."""
+        meanings = self.meanings.values()
+        units = sum(bool(found.unit) for found in meanings)
+        distinct = len({(found.key, found.clarity) for found in meanings})
+        return self.is_complete, len({found.key for found in meanings}), units, distinct
 
 
 def find_header(sheet: Sheet, glossary: Glossary) -> Header | None:
@@ -91,25 +107,30 @@ def _headers(sheet: Sheet, glossary: Glossary) -> Iterator[Header]:
     lines = sheet.lines[:LINES_SEARCHED]
     for index, line in enumerate(lines):
         options = [_header(sheet, (line,), glossary)]
-        for pair in tuple(lines[index : index + 2]), tuple(lines[max(index - 1, 0) : index + 1]):
-            if len(pair) == 2 and pair[1].number == pair[0].number + 1 and options[0].meanings:
-                stacked = _header(sheet, pair, glossary)
-                if pair[0] is line and _splits_columns(options[0], pair[1]):
-                    options = [stacked]
-                    break
-                if not any(map(_has_numbers, pair)) and not _is_title(pair[0]):
-                    options.append(stacked)
+        above, below = lines[max(index - 1, 0)], lines[min(index + 1, len(lines) - 1)]
+        if options[0].meanings and _may_stack(line, below):
+            stacked = _header(sheet, (line, below), glossary)
+            if _splits_columns(options[0], below):
+                yield stacked
+                continue
+            if options[0].is_complete or not _header(sheet, (below,), glossary).is_complete:
+                options.append(stacked)
+        if options[0].meanings and _may_stack(above, line):
+            options.append(_header(sheet, (above, line), glossary))
         yield max(options, key=lambda header: header.score)
 
 
-def _is_title(line: Line) -> bool:
-    return list(line.cells) == [0]
+def _may_stack(top: Line, below: Line) -> bool:
+    first = folded(label(next(iter(top.cells.values())))).replace(" ", "_")
+    is_title = list(top.cells) == [0] or (first in settings() and len(top.cells) <= 2)
+    has_numbers = _has_numbers(top) or _has_numbers(below)
+    return below.number == top.number + 1 and not is_title and not has_numbers
 
 
 def _splits_columns(header: Header, below: Line) -> bool:
     """Whether the line holds subheaders, such as "Manual" and "Auto" under "Cycle time"."""
     named = [at for at, found in header.meanings.items() if found.key == "name"]
-    if not named or _has_numbers(below) or any(at in below.cells for at in named):
+    if not named or any(at in below.cells for at in named):
         return False
     return any(
         at in below.cells and at + 1 in below.cells and at + 1 not in header.labels
@@ -170,8 +191,10 @@ def _stacked(top: str, text: str, glossary: Glossary) -> Meaning | None:
         found = glossary.meaning(f"{text} {stem}") or found
     if upper and upper.key == "name" and lower and lower.key != "order":
         found = lower if lower.key != "name" else found or lower
-    elif not found and lower and not (lower.clarity == VAGUE and _is_unit(text)):
-        found = lower
+    elif not found and lower and not (lower.clarity == VAGUE and (upper or _is_unit(text))):
+        found = lower._replace(
+            clarity=max(lower.clarity, GROUPED) if lower.key != "name" else lower.clarity
+        )
     elif not found and upper and not without(folded(text), "mean", "qualifier"):
         found = upper
     if found and found.unit == "" and unit:

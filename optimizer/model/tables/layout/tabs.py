@@ -27,7 +27,7 @@ def choose_tab(tabs: list[Tab], wanted: str | None, glossary: Glossary, findings
         if room < 0:
             raise ModelError(f"{too_large()} Name the sheet of the stations with --sheet.")
         header = find_header(top, glossary)
-        scores[tab] = header.score if header else (False, 0, 0)
+        scores[tab] = header.score if header else (False,)
     tables = [tab for tab in tabs if scores[tab][0]]
     tables = [tab for tab in tables if not kind_of_sheet(tab.title)] or tables
     visible = [tab for tab in tables if tab.is_visible] or tables

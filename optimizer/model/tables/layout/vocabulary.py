@@ -83,6 +83,11 @@ def in_english(unit: str) -> str:
     return pattern.sub(lambda found: units[found[0]], folded(unit))
 
 
+def settings() -> Mapping[str, str]:
+    keys: dict[str, str] = _data()["settings"]
+    return keys
+
+
 def further_sheets() -> Mapping[str, Mapping[str, Any]]:
     sheets: dict[str, dict[str, Any]] = _data()["sheets"]
     return sheets

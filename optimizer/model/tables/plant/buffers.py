@@ -5,9 +5,8 @@ from typing import Any
 
 from optimizer.model.faults import ModelError, listed, shown
 from optimizer.model.quantities import parse_duration, read_time
-from optimizer.model.schema import ALREADY_REPORTED, CAPACITY_EXPLAINED
-from optimizer.model.tables.layout.headers import BUFFER_KEYS, CONVEYOR_KEYS
-from optimizer.model.tables.layout.rows import described
+from optimizer.model.schema import ALREADY_REPORTED, BUFFER_KEYS, CAPACITY_EXPLAINED, CONVEYOR_KEYS
+from optimizer.model.tables.layout.lines import described
 from optimizer.model.tables.plant.flow import Flow
 from optimizer.model.tables.table import Row, Table
 
@@ -182,13 +181,15 @@ def _report_rows(flow: Flow, used: set[int]) -> None:
     ends = [row for i, row in enumerate(flow.rows) if flow.stores[i] and i not in used]
     if buffers:
         lines = described(table, [row.line for row in buffers])
-        is_by_name = "type" not in table.columns
-        say = table.findings.warn if is_by_name else table.findings.assumptions.append
-        say(f"Read as buffers, with any time as their transit time: {lines}.")
+        table.findings.assumptions.append(
+            f"Taken as buffers, with any time as their transit time: {lines}."
+        )
     if ends:
         lines = described(table, [row.line for row in ends])
         table.skipped |= {row.line.number: "not between two stations" for row in ends}
-        say = table.findings.warn
+        inner = {row.line.number for row in flow.rows[1:-1]}
+        is_odd = any(row.line.number in inner and row.values.keys() - {"name"} for row in ends)
+        say = table.findings.doubt if is_odd else table.findings.warn
         if any("arrival_rate" in row.values for row in ends):
             say, lines = table.findings.doubt, f"{lines}. Give arrivals at the first station"
         say(f"not used, as they lie between no two stations: {lines}.")

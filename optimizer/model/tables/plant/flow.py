@@ -8,7 +8,6 @@ from typing import Any
 from optimizer.model.faults import ModelError, shown
 from optimizer.model.plant.routing import SHARE_ROUNDING, following_row
 from optimizer.model.schema import ALREADY_REPORTED
-from optimizer.model.tables.layout.rows import store_of
 from optimizer.model.tables.layout.vocabulary import says
 from optimizer.model.tables.plant.losses import exact_share
 from optimizer.model.tables.sheets import is_empty, label
@@ -64,13 +63,15 @@ class Flow:
     def __init__(self, table: Table, rows: list[Row], closed: bool) -> None:
         self.table, self.rows, self.closed = table, rows, closed
         self.names = Names(table, rows)
-        self.stores = [store_of(table, row.line) for row in rows]
+        self.stores = [table.stores.get(row.line.number) for row in rows]
         self.stations = [row for row, store in zip(rows, self.stores, strict=True) if not store]
         # A buffer is often named after its station.
         self.index = {row.name: index for index, row in enumerate(rows)} | {
             row.name: index for index, row in enumerate(rows) if not self.stores[index]
         }
         self._assembler: dict[str, str] = {}
+        self._written: list[Any] = []
+        """Where each row sends its parts as the table has it, which may be to a buffer's row."""
 
     def route(self) -> None:
         """Set each station's `next`, from the columns for routing, scrap and yield."""
@@ -80,9 +81,9 @@ class Flow:
         for row in self.stations:
             if isinstance(feeders := row.values.get("assembles"), list | dict):
                 self._assembler |= dict.fromkeys(feeders, row.name)
-        usual = [self.onward(index) for index in range(len(self.rows))]
+        self._written = [self._target(index) for index in range(len(self.rows))]
         for position, row in enumerate(self.stations):
-            onward = usual[self.index[row.name]]
+            onward = self.onward(self.index[row.name])
             following = following_row(position, len(self.stations), self.closed)
             default = EXIT if following is None else self.stations[following].name
             default = self._assembler.get(row.name, default)
@@ -113,8 +114,8 @@ class Flow:
         except ModelError as error:
             row.values[key] = self.table.refuse(row.line, key, str(error))
 
-    def written(self, index: int) -> Any:
-        """Where a row sends its parts as the table has it, which may be to a buffer's row."""
+    def _target(self, index: int) -> Any:
+        """Names as in the cell, or else the index of the following row."""
         values = self.rows[index].values
         if "next" in values or "disassembles" in values:
             return values.get("next", values.get("disassembles"))
@@ -130,7 +131,7 @@ class Flow:
 
     def steps(self, index: int) -> list[int]:
         """The rows that a row sends parts to."""
-        written = self.written(index)
+        written = self._written[index]
         if isinstance(written, int) or written is ALREADY_REPORTED:
             return [written] if isinstance(written, int) else []
         names = [written] if isinstance(written, str) else written
@@ -138,7 +139,7 @@ class Flow:
 
     def onward(self, index: int) -> Any:
         """Where a row sends its parts, with every buffer replaced by the station that it feeds."""
-        written = self.written(index)
+        written = self._written[index]
         if isinstance(written, dict):
             by_station = {self._station(name): share for name, share in written.items()}
             return by_station if len(by_station) == len(written) else written
@@ -153,7 +154,7 @@ class Flow:
                 return target if index is None else self.rows[index].name
             if self.stores[index] == "exit":
                 return EXIT
-            target = self.written(index)
+            target = self._written[index]
             if isinstance(target, list | dict):
                 break
         message = "a buffer feeds one station, and this one does not. Name that under 'Next'."

@@ -36,11 +36,12 @@ def add_to_stations(table: Table, entries: list[Row], stations: list[Row], names
         station.places[key] = own[0].places[None]
         for entry in own:
             index = len(station.values[key]) if isinstance(station.values.get(key), list) else 0
-            station.places |= _nested_places(key, index, entry)
+            station.places.update(nested_places(key, index, entry).items())
             station.add_entry(key, entry.values)
 
 
-def _nested_places(key: str, index: int, entry: Row) -> dict[str | None, Address]:
+def nested_places(key: str, index: int, entry: Row) -> dict[str, Address]:
+    """The cells of one entry of a list, by paths such as "stops.0.mttr"."""
     return {
         ".".join(filter(None, [key, str(index), inner])): address
         for inner, address in entry.places.items()

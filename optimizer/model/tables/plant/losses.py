@@ -1,10 +1,10 @@
-"""Stops as the shop floor records them: downtime, OEE and tool changes."""
+"""Stops as the shop floor records them: downtime, rates of failure, OEE and tool changes."""
 
 from contextlib import suppress
 from decimal import Decimal
 
 from optimizer.model.faults import ModelError, listed
-from optimizer.model.quantities import parse_share
+from optimizer.model.quantities import parse_share, read_rate
 from optimizer.model.schema import ALREADY_REPORTED
 from optimizer.model.tables.table import Row, Table
 
@@ -20,6 +20,8 @@ def settle_losses(table: Table, rows: list[Row]) -> None:
     for row in rows:
         if "downtime" in row.values:
             _take_downtime(table, row)
+        _take_rate(table, row, "failure_rate", "mtbf")
+        _take_rate(table, row, "repair_rate", "mttr")
         _take_tool_change(table, row)
     if "oee" in table.columns:
         _check_oee(table, rows)
@@ -39,6 +41,22 @@ def _take_downtime(table: Table, row: Row) -> None:
             raise ModelError("downtime and availability do not sum to 100%. Keep one of the two.")
     except ModelError as error:
         row.values["availability"] = table.refuse(row.line, "downtime", str(error))
+
+
+def _take_rate(table: Table, row: Row, origin: str, key: str) -> None:
+    rate = row.values.pop(origin, None)
+    if rate is None or key in row.values:
+        return
+    row.places[key] = row.places[origin]
+    try:
+        amount, unit = (0, None) if rate is ALREADY_REPORTED else read_rate(rate)
+    except ModelError as error:
+        row.values[key] = table.refuse(row.line, origin, str(error))
+    else:
+        if not amount:
+            row.values.pop("repair_rate", None)
+        else:
+            row.values[key] = f"{1 / amount:.15g} {unit}" if unit else 1 / amount
 
 
 def _take_tool_change(table: Table, row: Row) -> None:

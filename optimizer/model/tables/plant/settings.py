@@ -7,26 +7,12 @@ from typing import Any
 from optimizer.model.faults import Address, ModelError
 from optimizer.model.schema import ALREADY_REPORTED
 from optimizer.model.tables.layout.columns import HOURS
-from optimizer.model.tables.layout.vocabulary import words
+from optimizer.model.tables.layout.vocabulary import settings, words
 from optimizer.model.tables.sheets import Cell, Line, Sheet, is_empty, label
 from optimizer.model.tables.table import Table
 from optimizer.model.tables.values.cells import read_cell
 from optimizer.model.tables.values.compound import split_pairs
 
-_SETTINGS = {
-    "time_unit": "text",
-    "blocking": "text",
-    "population": "count",
-    "min_population": "count",
-    "max_population": "count",
-    "pallet_cost": "money",
-    "currency": "text",
-    "shift": "hours",
-    "products": "count",
-    "sequence": "text",
-    "carriers": "entries",
-    "crews": "entries",
-}
 # A title block may say "Shift: B" or "Products: housings". Only these forms are settings.
 _FORMS = {
     "shift": HOURS,
@@ -42,7 +28,7 @@ def setting_in(line: Line) -> tuple[str, Cell] | None:
     name, _, inline = label(first).partition(":")
     key, cell = "_".join(words(name)), inline.strip() or next(iter(rest), "")
     has_form = key not in _FORMS or _FORMS[key].search(label(cell))
-    return (key, cell) if key in _SETTINGS and has_form and not is_empty(cell) else None
+    return (key, cell) if key in settings() and has_form and not is_empty(cell) else None
 
 
 def products_in(sheet: Sheet) -> list[str]:
@@ -64,9 +50,10 @@ def read_settings(table: Table) -> Iterator[tuple[str, Any, Address]]:
         if is_outside and (found := setting_in(line)):
             key, cell = found
             try:
-                value = read_cell(cell, key, _SETTINGS[key], table.decimal_mark)
+                value = read_cell(cell, key, settings()[key], table.decimal_mark)
             except ModelError as error:
                 table.findings.report(sheet.place(line), str(error))
                 value = ALREADY_REPORTED
-            table.skipped.pop(line.number, None)
+            if table.skipped.pop(line.number, None) or key == "shift":
+                table.findings.assumptions.append(f"{key!r} is taken from {sheet.place(line)}.")
             yield key, value, sheet.place(line)

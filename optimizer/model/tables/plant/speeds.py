@@ -11,6 +11,7 @@ from optimizer.model.quantities import (
     PARTS,
     PER_HOUR,
     SECONDS,
+    TIME_UNITS,
     parse_duration,
     parse_rate,
     parse_share,
@@ -18,8 +19,9 @@ from optimizer.model.quantities import (
     read_time,
 )
 from optimizer.model.schema import ALREADY_REPORTED
-from optimizer.model.tables.layout.headers import PLAIN
+from optimizer.model.tables.layout.headers import PLAIN, read_unit
 from optimizer.model.tables.table import Row, Table
+from optimizer.model.tables.values.cells import with_unit
 
 # A rate that was worked out from a cycle time is shown rounded, often to whole parts an hour.
 _ROUNDING = 0.02
@@ -29,18 +31,25 @@ def settle_speeds(table: Table, rows: list[Row]) -> None:
     """Leave each row one of `cycle_time` and `rate`."""
     for row in rows:
         _join_products(table, row)
+        _take_unit(table, row)
     for key in sorted(table.columns.keys() & {"rate", "speed"}):
         _compare_with_cycle_times(table, rows, key)
         _take_rates(table, [row for row in rows if key in row.values], key)
-    for key, column in table.columns.items():
-        if key == "cycle_time" and column.meaning.clarity > PLAIN:
-            table.findings.assumptions.append(f"{table.headed(key)} is taken as the cycle time.")
-        if key == "cycle_time" and re.search("(?i)part|piece|pc|unit|st.ck", column.header):
+    if column := table.columns.get("cycle_time"):
+        if column.meaning.clarity > PLAIN:
+            table.findings.assumptions.append(f"{shown(column.header)} is taken as the cycle time.")
+        times = {str(row.values.get("cycle_time")) for row in rows}
+        if "takt" in column.header.lower() and len(times) == 1 < len(rows):
+            table.findings.doubt(
+                f"{shown(column.header)} is the same everywhere, as the pace of demand would be, "
+                "but it is taken as each machine's own cycle time."
+            )
+        if table.is_vague("cycle_time") or re.search("(?i)part|piece|pc|unit|st.ck", column.header):
             _check_batches(table, rows)
 
 
 def _join_products(table: Table, row: Row) -> None:
-    keys = [key for key in table.columns if key.startswith("cycle_time.")]
+    keys = [f"cycle_time.{product}" for product in table.products]
     if given := [key for key in keys if key in row.values]:
         usual = row.values.get("cycle_time")
         times = {key.partition(".")[2]: row.values.pop(key, usual) for key in keys}
@@ -48,6 +57,19 @@ def _join_products(table: Table, row: Row) -> None:
         if ALREADY_REPORTED in times.values():
             row.values["cycle_time"] = ALREADY_REPORTED
         row.places["cycle_time"] = row.places[given[0]]
+
+
+def _take_unit(table: Table, row: Row) -> None:
+    text = row.values.pop("unit", None)
+    if not isinstance(text, str):
+        return
+    for key in row.values.keys() & {"cycle_time", "deviation", "rate", "speed"}:
+        unit, own = read_unit(key, text), table.columns[key].unit if key in table.columns else ""
+        if not unit or (own and TIME_UNITS.get(own, own) != TIME_UNITS.get(unit, unit)):
+            message = f"{shown(text)} is no unit of {key!r}, or not that of its header."
+            row.values[key] = table.refuse(row.line, "unit", message)
+        else:
+            row.values[key] = with_unit(row.values[key], unit)
 
 
 def _check_batches(table: Table, rows: list[Row]) -> None:
@@ -77,9 +99,13 @@ def _compare_with_cycle_times(table: Table, rows: list[Row], key: str) -> None:
     for row in both:
         del row.values[key]
     if both and not any(key in row.values for row in rows):
-        position = table.columns.pop(key).position
+        header, position = table.headed(key), table.columns.pop(key).position
         table.dismissed.add(position)
         table.unused[position] = not units
+        if units:
+            table.findings.assumptions.append(
+                f"{header} follows from the cycle times, which are used."
+            )
 
 
 def _agrees(row: Row, key: str, unit: str) -> bool:
@@ -132,6 +158,8 @@ def _take_rates(table: Table, rows: list[Row], key: str) -> None:
         table.findings.assumptions.append(
             f"cv 0 (constant times) is assumed at {where}: {table.headed(key)} is a steady rate."
         )
+    if steady and (unit := TIME_UNITS.get(table.columns[key].unit[1:])) and unit.unit == "d":
+        table.findings.doubt(f"{table.headed(key)} is taken as the rate in a day of 24 hours.")
     if parallel:
         table.findings.doubt(
             f"{table.headed(key)} is taken as the rate of one machine, so it is multiplied by the "

@@ -65,7 +65,7 @@ def _read_column(table: Table, key: str) -> list[Any]:
         table.findings.warn(f"{doubtful}, because other cells have {mark!r} as their decimal mark.")
     if key in SHARES:
         settle_shares(table, key, values)
-    return [_with_unit(value, table.columns[key].unit) for value in values]
+    return [with_unit(value, table.columns[key].unit) for value in values]
 
 
 def read_cell(cell: Cell, key: str, quantity: str, mark: str | None) -> Any:
@@ -103,7 +103,7 @@ def _read_number(text: str, key: str, quantity: str, mark: str | None) -> Any:
         return f"{kind}({', '.join(numbers)}) {_in_english(unit)}".strip()
     if key.endswith("cost"):
         has_sign = bool(re.search(f"(?i){CURRENCY}", text))
-        text = re.sub(rf"(?i){CURRENCY}|[.,]-$", "", text).strip()
+        text = re.sub(rf"(?i){CURRENCY}|[.,]-(?!\d)", "", text).strip()
         # Prices have two decimals, so 1,500 is never one and a half, unless the table says so.
         grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text)
         if quantity == "money" and grouped and not mark:
@@ -136,13 +136,13 @@ def _number_or_text(text: str) -> float | str:
     return int(float(text)) if float(text).is_integer() else float(text)
 
 
-def _with_unit(value: Any, unit: str) -> Any:
+def with_unit(value: Any, unit: str) -> Any:
     if unit in ("", FRACTION, "ppm"):
         return value
     if isinstance(value, list):
-        return [_with_unit(entry, unit) for entry in value]
+        return [with_unit(entry, unit) for entry in value]
     if isinstance(value, dict):
-        return {name: _with_unit(entry, unit) for name, entry in value.items()}
+        return {name: with_unit(entry, unit) for name, entry in value.items()}
     if ":" in unit:
         if isinstance(value, str) and value.count(":") == 1:
             return value.replace(":", " min ") + " s" if unit == "mm:ss" else f"{value}:00"

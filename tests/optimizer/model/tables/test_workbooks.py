@@ -1,12 +1,19 @@
 import csv
 import datetime
+import errno
+import json
 import zipfile
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
+from typer.testing import CliRunner
 
+from optimizer.cli.app import app
 from optimizer.model import ModelError, load_model, write_template
-from tests.cases import CONFIGS
+from optimizer.model.tables.formats.archive import pack
+from optimizer.study.definition import load_study
+from tests.cases import CONFIGS, ROOT
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -127,3 +134,60 @@ def test_of_two_tables_only_the_one_called_stations_is_taken(path):
 def test_swollen_or_damaged_workbooks_are_refused(path, filler, times, words):
     with pytest.raises(ModelError, match=words):
         load(workbook(["Station", "CT"], ["A", 1]), path, b"</row>", filler * times + b"</row>")
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_every_format_keeps_what_the_sheet_shows(suffix):
+    file = ROOT / "tests" / "fixtures" / "workbooks" / f"line.{suffix}"
+    model = load_model(file, sheet="line")
+    read = [(s.name, s.cycle_time, s.mttr, s.scrap_share) for s in model.plant.stations]
+    assert read == [("Säge", 52, 360, 0.02), ("Mill", 120, 240, 0), ("Wash", 40, 0, 0)]
+    assert model.plant.stations[0].mtbf == 7200
+    hidden, struck = model.doubts
+    assert "hidden, but counted: row 4 ('Mill')" in hidden
+    assert "struck out, but counted: row 5 ('Wash')" in struck
+    with pytest.raises(ModelError, match=r"(?s)cell B2.*minutes and seconds.*cell C3.*#DIV/0!"):
+        load_model(file, sheet="Spoiled")
+    with pytest.raises(ModelError, match=r"'Line' and 'Spoiled' each hold.*--sheet"):
+        load_model(file)
+
+
+def test_repeated_cells_cannot_swell_an_ods_file(tmp_path):
+    with zipfile.ZipFile(ROOT / "tests" / "fixtures" / "workbooks" / "line.ods") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    repeated = b'<table:table-row table:number-rows-repeated="999999999" '
+    parts["content.xml"] = parts["content.xml"].replace(b"<table:table-row ", repeated, 1)
+    (tmp_path / "line.ods").write_bytes(pack(parts).getvalue())
+    with pytest.raises(ModelError, match="too large"):
+        load_model(tmp_path / "line.ods")
+
+
+def test_a_sheet_is_named_in_a_command_a_model_file_or_a_study(path, tmp_path):
+    book = workbook(["Station", "CT"], ["A", 1])
+    book.create_sheet("Line #2").append(["Station", "CT"])
+    book["Line #2"].append(["B", 2])
+    book.save(path)
+    (tmp_path / "m.yaml").write_text("stations: line.xlsx\nsheet: 'Line #2'")
+    (tmp_path / "s.yaml").write_text(
+        "models: [line.xlsx, 'line.xlsx#Line #2', m.yaml]\nsheet: Sheet"
+    )
+    models = load_study(tmp_path / "s.yaml").models.values()
+    assert [model.plant.stations[0].name for model in models] == ["A", "B", "B"]
+    result = CliRunner().invoke(app, ["check", str(path), "--sheet", "Line #2", "--json"])
+    assert json.loads(result.stdout)["model"]["stations"][0]["name"] == "B"
+    with pytest.raises(ModelError, match=r"no sheet 'Line 2'\. Did you mean 'Line #2'"):
+        load_model(path, sheet="Line 2")
+    with pytest.raises(ModelError, match="only a workbook has sheets"):
+        load_model(CONFIGS / "press-line.csv", sheet="Line 2")
+
+
+def test_a_full_disk_leaves_no_half_template(path, monkeypatch):
+    def write_half(file, content):
+        with file.open("wb") as stream:
+            stream.write(content[:100])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", write_half)
+    with pytest.raises(OSError, match=r"No space.*line\.xlsx"):
+        write_template(path)
+    assert not list(path.parent.iterdir())
