@@ -11,7 +11,7 @@ from optimizer.cli.terminal import facts, heading, lines, table
 from optimizer.model import Model
 from optimizer.report import REPORT_NAME, formats, front, measures, trust
 from optimizer.report.answer import cautions, headline
-from optimizer.report.answer.purchases import has_prices, purchases
+from optimizer.report.answer.purchases import has_prices, purchases, standing
 from optimizer.report.answer.remarks import remarks
 from optimizer.report.designs import best_figures
 from optimizer.runs.result import Run
@@ -28,7 +28,7 @@ def show_run(run: Run, model: Model) -> Group:
             headline.sentences(run, model),
             *map(caution, cautions.cautions(run)),
         ],
-        _purchases(run, model),
+        [*_purchases(run, model), *_unchanged(run, model)],
         [facts(*_figures(run, model), *remarks(run, model))],
         [facts(*_grounds(run))],
         _choices(run, model),
@@ -49,6 +49,17 @@ def _purchases(run: Run, model: Model) -> list[Table | str]:
     more = len(bought) - len(rows)
     listed = table(header, (row[: len(header)] for row in rows))
     return [listed, f"The report lists {more:,} more."] if more else [listed]
+
+
+def _unchanged(run: Run, model: Model) -> list[str]:
+    """With the purchases, they give the size of every buffer."""
+    before = model.describe(standing(run, model))["buffers"]
+    same = [
+        f"{name} {size:,}" for name, size in run.recommended.buffers.items() if size == before[name]
+    ]
+    return [f"Buffers that stay as they are: {wording.some_of(same, _MOST_PURCHASES)}."] * bool(
+        same
+    )
 
 
 def _figures(run: Run, model: Model) -> Iterator[tuple[str, str]]:

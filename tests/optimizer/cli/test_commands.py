@@ -35,7 +35,7 @@ def write_line(tmp_path, names=("A", "B")):
 
 def test_the_main_job_says_what_to_build_and_how_far_to_trust_it(tmp_path):
     shown = bufopt("optimize", CONFIGS / "press-line.yaml", "--budget", 20).stdout
-    for words in ("Build", "95 % interval", "over today's", "flow-line gave", "cv 0"):
+    for words in ("Buffer before", "95 % interval", "parts a shift", "flow-line gave", "cv 0"):
         assert words in shown
     (folder,) = (tmp_path / "results").iterdir()
     assert f"{folder.name}/report.html" in shown
