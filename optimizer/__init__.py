@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from evaluators.errors import BufoptError
-    from evaluators.result import Evaluation
     from optimizer.errors import InfeasibleError, SaveError
     from optimizer.evaluation import evaluate
     from optimizer.model import Model, load_model
+    from optimizer.notebook.evaluation import Evaluation
     from optimizer.pipeline.optimization import optimize
     from optimizer.runs.redraw import load_run
     from optimizer.runs.result import Run
@@ -36,7 +36,7 @@ __all__ = [
 
 _HOMES = {
     "BufoptError": "evaluators.errors",
-    "Evaluation": "evaluators.result",
+    "Evaluation": "optimizer.notebook.evaluation",
     "InfeasibleError": "optimizer.errors",
     "Model": "optimizer.model",
     "Run": "optimizer.runs.result",

@@ -17,6 +17,7 @@ from evaluators.plant.stations import UNLIMITED
 from evaluators.result import DEFAULT_PRECISION, DEFAULT_SEED, Evaluation, Settings
 from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
 from optimizer.model import DesignSource, Model, parse_buffers, parse_share
+from optimizer.notebook import evaluation as shown
 from optimizer.notebook.progress import with_progress_bar
 
 _FINEST_PRECISION = 1e-6
@@ -34,17 +35,31 @@ def evaluate(
     precision: float | str = DEFAULT_PRECISION,
     seed: int = DEFAULT_SEED,
     progress: Callable[[float], None] | None = None,
-) -> Evaluation:
-    """Evaluate today's design, with `buffers` changed by name.
+) -> shown.Evaluation:
+    """Evaluate one design: throughput, WIP, lead time, each station's time, and the bottleneck.
 
-    `precision` is the half-width of simulation's 95 % interval, as a share (0.0025 or "0.25%").
-    `design` stands in for today's: a design as JSON has it, a file of one, or a run's folder.
+    Parameters
+    ----------
+    model
+        A `Model`, or whatever `load_model` takes.
+    buffers
+        Changes to today's buffers, such as `{"Mill": 4}` or "Mill=4,Test=2".
+    method
+        "accurate", "fast" or a method's name.
+    design
+        Stands in for today's: a design as JSON has it, a file of one, or a run's folder.
+    precision
+        The half-width of simulation's 95 % interval, as a share: 0.0025 or "0.25%".
+    seed
+        The same seed gives the same numbers.
+    progress
+        Called with the share of the work that is done.
     """
     model = as_model(model) if design is None else as_model(model).with_design(design)
     sizes, settings = _design(model, buffers), _settings(precision, seed, progress)
     with naming_the_file(model):
         result = methods.evaluate(model.plant, sizes, method, settings)
-    return _explained(model, sizes, result, settings)
+    return shown.Evaluation.of(_explained(model, sizes, result, settings), model, sizes)
 
 
 def evaluate_all(

@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs, so that `--help` is quick."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -219,4 +220,27 @@ def study(
 
         return study_command(file, workers, scheduler, out, as_json, time_limit, sheet)
 
+    run_command(command)
+
+
+@app.command()
+def ui(
+    model: Annotated[
+        Path | None, typer.Argument(metavar="[MODEL]", help="A file to open at the start.")
+    ] = None,
+    sheet: Sheet = None,
+    port: Annotated[int, _option("N", "The port on 127.0.0.1; 0 takes any free one.")] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Open a local page on which to try changes and ask what to buy."""
+
+    def command() -> None:
+        from optimizer.cli.ui import ui_command
+
+        ui_command(model, sheet, port, not no_browser)
+
+    # A server is ended by others more often than by Ctrl-C, and must clear up either way.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     run_command(command)

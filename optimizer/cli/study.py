@@ -88,15 +88,17 @@ def _show_study(folder: StudyFolder, rows: list[Row], failed: list[Row]) -> Grou
 
 
 def _table(folder: StudyFolder, rows: list[Row]) -> Table:
-    keys = list(varying(folder))
+    keys, spends = list(varying(folder)), any(row.spend is not None for row in rows)
 
     def cells(row: Row) -> list[str]:
         file, settings = row.scenario.model, row.scenario.settings
-        throughput = wording.rate(row.throughput, folder.models[file]["time_unit"])
-        found = [wording.money(row.cost), f"{row.places:,}", throughput, ""]
+        unit, currency = folder.models[file]["time_unit"], folder.models[file].get("currency", "")
+        money = [row.cost, *[row.new_cost or 0] * spends]
+        found = [wording.money(each, currency) for each in money]
+        found += [f"{row.places:,}", wording.rate(row.throughput, unit), row.extras]
         if row.status != "done":
-            found = ["", "", "", STATUS_WORDS[row.status]]
+            found = [*[""] * (len(found) - 1), STATUS_WORDS[row.status]]
         return [file, *(value_text(settings[key]) for key in keys), *found]
 
-    header = ["Model", *keys, "Cost", "Places", "Throughput", ""]
+    header = ["Model", *keys, "Cost", *["New money"] * spends, "Places", "Throughput", ""]
     return terminal.table(header, map(cells, rows), left=(0, len(header) - 1))

@@ -134,6 +134,11 @@ class Model:
 
         return with_design(self, design)
 
+    def _repr_html_(self) -> str:
+        from optimizer.report.notebook import model_html
+
+        return model_html(self)
+
     def cost(self, design: Design) -> float:
         values = design.tolist()
         return float(sum(map(Decision.cost, self.decisions, values)))

@@ -9,7 +9,7 @@ from optimizer.model import read_document, write_template
 _WORKBOOK_NAMES = ("xlsx", "excel", "template")
 
 
-def _examples() -> dict[str, Path]:
+def example_files() -> dict[str, Path]:
     """By file name, and by name alone. A wheel carries `configs/` inside the package."""
     package = Path(__file__).parents[1]
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "configs"
@@ -20,7 +20,7 @@ def _examples() -> dict[str, Path]:
 def write_starter(example: str, out: Path | None) -> str:
     """Write an example, and return what to tell the user. A name such as `line.xlsx` or
     `line.yaml` that is no example's is taken as the file to write."""
-    examples = _examples()
+    examples = example_files()
     if example not in examples and Path(example).suffix in (".xlsx", ".yaml", ".yml") and not out:
         example, out = "starter", Path(example)
     if example in _WORKBOOK_NAMES or (example == "starter" and out and out.suffix == ".xlsx"):

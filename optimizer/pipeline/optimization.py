@@ -66,9 +66,9 @@ def optimize(
     )
     request = Request(model, goal, method, search, trials, checked_seed(seed))
     if out is None:
-        return solve(request, clock)
+        return replace(solve(request, clock), model=model)
     with RunFolder(Path(out), request) as folder:
-        return folder.write(solve(request, clock, folder.journal))
+        return folder.write(replace(solve(request, clock, folder.journal), model=model))
 
 
 def solve(request: Request, clock: Clock, journal: Journal = lambda: None) -> Run:

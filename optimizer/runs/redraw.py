@@ -36,7 +36,7 @@ def load_run(folder: str | PathLike[str]) -> "Run | StudyResult":
         from optimizer.study.result import StudyResult
 
         return StudyResult.of(StudyFolder(path))
-    return stored_run(path)[0]
+    return stored_run(path)
 
 
 def redraw(folder: Path) -> Path:
@@ -45,7 +45,7 @@ def redraw(folder: Path) -> Path:
         from optimizer.study import redraw_study
 
         return redraw_study(folder)
-    _, model = stored_run(folder)
+    model = stored_run(folder).model
     try:
         drawn = report_files(read_stored(folder / RUN_NAME), model)
     except (ArithmeticError, ValueError):

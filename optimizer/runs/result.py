@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from evaluators.result import Evaluation, StationResult
 from optimizer.model import Goal
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT = 1
 
@@ -160,11 +163,27 @@ class Run:
     """The spread of a shift's and a day's output, under `recommended` and `baseline`."""
     uncertainty: Mapping[str, float] | None = None
     """With `chance`: each station's share of the uncertainty that comes of few observed stops."""
+    model: Any = field(default=None, repr=False, compare=False)
+    """The `Model` that it is about. It is stored beside the JSON, and not in it."""
 
     def to_dict(self) -> dict[str, Any]:
         stations = [station._asdict() for station in self.stations]
-        plain: dict[str, Any] = _listed({"format": FORMAT, **asdict(replace(self, stations=()))})
+        plain = _listed({"format": FORMAT, **asdict(replace(self, stations=(), model=None))})
+        del plain["model"]
         return {**plain, "stations": stations}
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each design of the front, with the columns of `front.csv`."""
+        from optimizer.notebook.frames import frame_of
+        from optimizer.report.tables import front_table
+
+        table = front_table(self, self.model)
+        return frame_of([column.name for column in table.columns], table.rows())
+
+    def _repr_html_(self) -> str:
+        from optimizer.report.notebook import run_html
+
+        return run_html(self, self.model)
 
 
 def _listed(value: Any) -> Any:

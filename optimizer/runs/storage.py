@@ -22,10 +22,14 @@ JOURNAL_NAME = "optuna.journal"
 _REQUEST_NAME = "optuna.json"
 
 
+def slug(name: str) -> str:
+    """Safe in a file's name on any system, and short enough for the paths of Windows."""
+    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "run"
+
+
 def new_folder_name(name: str) -> Path:
     """Under `results/`. The random end keeps apart runs that start in the same second."""
-    slug = re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "run"
-    return Path("results") / f"{slug}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
+    return Path("results") / f"{slug(name)}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
 
 
 def run_files(run: dict[str, Any], model: Model) -> dict[str, str | bytes]:

@@ -1,6 +1,7 @@
 """Reading a stored run back, whichever release wrote it."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def stored_model(folder: Path) -> Model:
         return load_model(path)  # Someone has saved it again, or else this says what is wrong.
 
 
-def stored_run(folder: Path) -> tuple[Run, Model]:
+def stored_run(folder: Path) -> Run:
     from pydantic import ValidationError
 
     from optimizer.report.designs import parse_run
@@ -61,7 +62,7 @@ def stored_run(folder: Path) -> tuple[Run, Model]:
             f"{path} does not have the stations and buffers of {folder / MODEL_NAME}: one of them "
             "was changed after the run. Run `bufopt optimize` again."
         )
-    return run, model
+    return replace(run, model=model)
 
 
 def _belong_together(run: Run, model: Model) -> bool:

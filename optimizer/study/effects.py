@@ -13,6 +13,7 @@ from optimizer.search.front import spread
 from optimizer.study.rows import Row, grouped, settings_among, throughput_title
 from optimizer.study.settings import Value, as_number, is_scale, settings_text, value_text
 
+# More labels than this overlap on a chart of half the page.
 _MOST_NAMED_VALUES = 8
 
 
@@ -85,6 +86,8 @@ def _measures(done: Sequence[Row], time_unit: str | None) -> list[Measure]:
     """A target fixes the throughput. Under any other goal, cost is only half of the answer."""
     factor, suffix = wording.display_rate(time_unit)
     measures = [Measure("Cost", lambda row: row.cost, wording.money, math.inf)] if done else []
+    if done and all(row.spend is not None for row in done):
+        measures = [Measure("New money", lambda row: row.new_cost or 0.0, wording.money, math.inf)]
     if any(row.profit is not None for row in done):
         title = f"Profit per {time_unit or 'time unit'}"
         measures.append(Measure(title, lambda row: row.profit or 0.0, wording.money, -math.inf))

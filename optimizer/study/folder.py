@@ -82,7 +82,7 @@ def write_index(path: Path, plan: Plan) -> None:
         "format": FORMAT,
         "name": study.name,
         "models": {
-            file: {"name": model.name, "time_unit": model.time_unit}
+            file: {"name": model.name, "time_unit": model.time_unit, "currency": model.currency}
             for file, model in study.models.items()
         },
         "goal": study.goal,

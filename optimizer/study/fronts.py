@@ -15,9 +15,12 @@ from optimizer.study.rows import Row, grouped, settings_among, throughput_title,
 from optimizer.study.settings import Value, scenario_text, settings_text
 
 _MOST_FRONTS = len(COLOURS)
+# Enough for a smooth curve, and few enough to keep a page of many fronts small.
 _MOST_POINTS = 60
+# More marks on a front, or lines across a chart, hide the curves.
 _MOST_MARKS = 8
 _MOST_TARGETS = 4
+# The typical front then still fills a quarter of the chart.
 _LONGEST_OVER_MEDIAN = 4
 _AIM_KEYS = [f"goal.{aim}" for aim in AIMS]
 

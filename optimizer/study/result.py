@@ -52,7 +52,11 @@ class StudyResult:
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each scenario, with the columns of `summary.csv`."""
-        import pandas
+        from optimizer.notebook.frames import frame_of
 
-        header, rows = self._table
-        return pandas.DataFrame(rows, columns=header)
+        return frame_of(*self._table)
+
+    def _repr_html_(self) -> str | None:
+        from optimizer.study.report import notebook_html
+
+        return notebook_html(self._folder) if self._folder.path.exists() else None

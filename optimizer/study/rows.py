@@ -1,14 +1,14 @@
 """What people are shown of each scenario, small enough to hold for a whole study."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from optimizer import wording
 from optimizer.study.folder import Result, StudyFolder
 from optimizer.study.scenarios import Scenario
 from optimizer.study.settings import Value
-from optimizer.study.summary import figures_of
+from optimizer.study.summary import figures_of, money_figures_of
 
 STATUS_WORDS = {
     "done": "done",
@@ -29,15 +29,36 @@ class Row(NamedTuple):
     target: float | None = None
     bottleneck: str = ""
     warned: bool = False
+    spend: float | None = None
+    """The new money that the goal allows."""
+    new_cost: float | None = None
+    payback_months: float | None = None
+    extras: str = ""
+    """What changes beside buffers."""
 
 
 def row_of(result: Result) -> Row:
     row = Row(result.scenario, result.status, result.message)
     if result.run is None:
         return row
-    figures = figures_of(result.run)
-    shared = {key: value for key, value in figures._asdict().items() if key in Row._fields}
-    return row._replace(**shared, warned=bool(result.run["warnings"]))
+    run = result.run
+    figures = figures_of(run)._asdict() | money_figures_of(run)._asdict()
+    return row._replace(
+        **{key: value for key, value in figures.items() if key in Row._fields},
+        warned=bool(run["warnings"]),
+        spend=run["goal"].get("spend"),
+        extras=", ".join(_extras(run)),
+    )
+
+
+def _extras(run: dict[str, Any]) -> Iterator[str]:
+    best, today = run["recommended"], run["baseline"] or {}
+    for key, noun in ("machines", "machine"), ("carriers", "carrier"), ("crews", "crew member"):
+        for name, count in best.get(key, {}).items():
+            if count != today.get(key, {}).get(name):
+                yield f"{name}: {wording.plural(count, noun)}"
+    for station, upgrades in best.get("upgrades", {}).items():
+        yield from (f"{station}: {name}" for name in upgrades)
 
 
 def varying(folder: StudyFolder) -> dict[str, list[Value]]:

@@ -9,6 +9,8 @@ from optimizer.runs.result import FORMAT
 from optimizer.study.folder import Result, StudyFolder
 from optimizer.study.settings import Value, as_number, is_scale, value_text
 
+_PREFIXES = {"buffers": "buffer", "machines": "machines", "carriers": "carriers", "crews": "crew"}
+
 
 class Figures(NamedTuple):
     """Of the recommended design, as validated, and in the model's time unit."""
@@ -31,6 +33,15 @@ class Figures(NamedTuple):
     time_unit: str | None
     method: str
     validated_by: str
+
+
+class MoneyFigures(NamedTuple):
+    """Runs of the first release have none of these."""
+
+    new_cost: float | None
+    gain: float | None
+    payback_months: float | None
+    chance: float | None
 
 
 def figures_of(run: dict[str, Any]) -> Figures:
@@ -59,19 +70,40 @@ def figures_of(run: dict[str, Any]) -> Figures:
     )
 
 
+def money_figures_of(run: dict[str, Any]) -> MoneyFigures:
+    best = run["recommended"]
+    return MoneyFigures(
+        new_cost=best.get("new_cost"),
+        gain=(run.get("gain") or {}).get("throughput"),
+        payback_months=(best.get("payback") or {}).get("months"),
+        chance=best.get("chance"),
+    )
+
+
+def levels_of(design: dict[str, Any]) -> dict[str, int]:
+    """By their columns, which are named as in `front.csv`. An upgrade that is bought is 1."""
+    levels = {
+        f"{prefix}:{name}": level
+        for key, prefix in _PREFIXES.items()
+        for name, level in design.get(key, {}).items()
+    }
+    for station, upgrades in design.get("upgrades", {}).items():
+        levels |= {f"upgrade:{station}:{name}": 1 for name in upgrades}
+    return levels
+
+
 class Summary(NamedTuple):
     header: list[str]
     rows: Iterator[list[Cell]]
 
 
 def summary_csv(folder: StudyFolder) -> str:
-    # Without the byte-order mark, Excel reads the file in the local code page.
-    return "\ufeff" + csv_text(*summary_of(folder)).removeprefix("\ufeff")
+    return csv_text(*summary_of(folder))
 
 
 def summary_of(folder: StudyFolder) -> Summary:
     runs = (result.run for result in folder.results() if result.run)
-    buffers = list(dict.fromkeys(name for run in runs for name in run["recommended"]["buffers"]))
+    levels = list(dict.fromkeys(name for run in runs for name in levels_of(run["recommended"])))
     # Where factors stand among values, a bare number would not say which it is.
     mixed = {key for key, values in folder.vary.items() if len({*map(is_scale, values)}) > 1}
     figures = [field for field in Figures._fields if field not in folder.vary]
@@ -79,20 +111,22 @@ def summary_of(folder: StudyFolder) -> Summary:
     def row(result: Result) -> list[Cell]:
         scenario, run = result.scenario, result.run
         found = figures_of(run)._asdict() if run else {}
-        sizes = run["recommended"]["buffers"] if run else {}
+        design = levels_of(run["recommended"]) if run else {}
+        unbought = {name: 0 for name in levels if run and name.startswith("upgrade:")}
         return [
             scenario.id,
             scenario.model,
             *(_cell(scenario.settings[key], key in mixed) for key in folder.vary),
             result.status,
             *map(found.get, figures),
-            *map(sizes.get, buffers),
+            *map((unbought | design).get, levels),
             result.message,
             " ".join(run["warnings"]) if run else None,
+            *(money_figures_of(run) if run else [None] * len(MoneyFigures._fields)),
         ]
 
     header = ["id", "model", *folder.vary, "status", *figures]
-    header += [*(f"buffer:{name}" for name in buffers), "message", "warnings"]
+    header += [*levels, "message", "warnings", *MoneyFigures._fields]
     return Summary(header, map(row, folder.results()))
 
 
