@@ -4,6 +4,7 @@ A column has a slot for buffers, room for an assembly's feeders to join, its box
 which lines change lanes. All measures are pixels, and drawing.html draws within them.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -70,6 +71,11 @@ def row_breaks(layout: Layout, columns: Sequence[Column]) -> list[range]:
     """The columns of each row, broken as type is: few and even rows, and few cut lines."""
     if sum(column.width for column in columns) <= _ONLY_ROW:
         return [range(len(columns))]
+    cut_returns = Counter(
+        column
+        for source, target, _ in layout.returns
+        for column in range(layout.stations[target].column + 1, layout.stations[source].column + 1)
+    )
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(columns) + 1):
         options, width = [], 0
@@ -78,7 +84,7 @@ def row_breaks(layout: Layout, columns: Sequence[Column]) -> list[range]:
             if width > _ROW:
                 break
             unevenness = (1 - width / _ROW) ** 2
-            cuts = _CUT_LINE * len(cut_lines(layout, start))
+            cuts = _CUT_LINE * (len(cut_lines(layout, start)) + cut_returns[start])
             options.append((best[start][0] + 1 + unevenness + cuts, start))
         best.append(min(options, key=lambda option: round(option[0], 9)))
     rows, end = [], len(columns)

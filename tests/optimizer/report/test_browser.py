@@ -5,7 +5,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from optimizer.report import report_files
+from optimizer.model import load_model
+from optimizer.report import notebook, report_files
+from tests.cases import CONFIGS
 from tests.optimizer.report.made_up import (
     AWKWARD_NAMES,
     line,
@@ -13,12 +15,14 @@ from tests.optimizer.report.made_up import (
     network_with_loops,
     ring,
     run_of,
+    shop,
 )
 
 pytestmark = pytest.mark.browser
 
 LAPTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True}
+WITHIN_A4_AND_LETTER = {"width": 680, "height": 942}
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +96,8 @@ def test_a_finger_picks_a_design(opened):
 
 @pytest.mark.parametrize(
     "model",
-    [line(30), line(300), ring(), network_with_loops(), named_line("A" * 80, "B" * 80)],
-    ids=["30", "300", "ring", "loops", "long names"],
+    [line(30), line(300), ring(), network_with_loops(), shop(), named_line("A" * 80, "B" * 80)],
+    ids=["30", "300", "ring", "loops", "shop", "long names"],
 )
 def test_the_page_fits_a_phone(opened, model):
     with opened(model, PHONE) as page:
@@ -106,3 +110,29 @@ def test_folded_sizes_are_printed(opened):
         assert not page.locator("#design .levels").first.is_visible()
         page.pdf()
         assert page.locator("#design .levels").first.is_visible()
+
+
+def test_the_first_screen_fits_a_laptop_and_one_page(opened):
+    with opened(load_model(CONFIGS / "engine-line.yaml"), LAPTOP) as page:
+        assert page.locator("#answer").bounding_box()["height"] < 700
+        page.emulate_media(media="print")
+        page.set_viewport_size(WITHIN_A4_AND_LETTER)
+        assert page.locator("#answer").bounding_box()["height"] < WITHIN_A4_AND_LETTER["height"]
+        assert (
+            page.evaluate("document.documentElement.scrollWidth") == WITHIN_A4_AND_LETTER["width"]
+        )
+
+
+def test_a_notebook_keeps_its_own_styles(browser):
+    def looks(page, selector):
+        style = "each => ['fontSize', 'margin', 'fill'].map(key => getComputedStyle(each)[key])"
+        return page.eval_on_selector(selector, style)
+
+    own = '<h1 id="own" class="box lead">Notes</h1>'
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.set_content(own)
+        before = [looks(page, each) for each in ("#own", "body")]
+        page.set_content(own + notebook.run_html(run_of(line()), line()))
+        assert [looks(page, each) for each in ("#own", "body")] == before
+        assert looks(page, ".station .busy")[2] == "rgb(47, 148, 112)"

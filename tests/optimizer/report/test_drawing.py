@@ -4,15 +4,18 @@ import random
 from collections import Counter
 from itertools import combinations
 
+import numpy as np
 import pytest
 
+from benchmarks.plants import random_plant
+from optimizer.model import load_model
 from optimizer.report.drawing import lettering
 from optimizer.report.drawing.layout import lay_out
 from optimizer.report.drawing.rows import rows_of
 from optimizer.report.drawing.symbols import symbols_of
-from optimizer.report.pictures import plant_drawing
+from optimizer.report.pictures import plant_drawing, run_drawing
 from tests.cases import model_of
-from tests.optimizer.report.made_up import line, network_with_loops, ring
+from tests.optimizer.report.made_up import Page, line, network_with_loops, ring, shop, shop_run
 
 
 def rows(model):
@@ -26,6 +29,29 @@ def test_stations_stand_in_the_order_of_the_flow():
     assert [node.column for node in layout.stations] == [1, 2, 2, 3, 4]
     assert [node.lane for node in layout.stations] == [0, 0, 1, 0, 1]
     assert {(link.source, link.target) for link in layout.returns} == {(3, 0), (4, 3)}
+
+
+def test_feeder_lines_run_straight_below_the_line_that_they_join():
+    """The feeder lines are listed first, and the later one is the longer."""
+    chain = {"H1": "H2", "H2": "H3", "H3": "H4", "Block": "Mill"}
+    names = ["H1", "H2", "H3", "H4", "Crank", "Block", "Mill"]
+    model = model_of(
+        *(
+            {"name": name, "rate": 1} | ({"next": chain[name]} if name in chain else {})
+            for name in names
+        ),
+        {"name": "Marry", "rate": 1, "assembles": ["Mill", "Crank"]},
+        {"name": "Head", "rate": 1, "assembles": ["Marry", "H4"]},
+    )
+    assert [node.lane for node in lay_out(model.plant).stations] == [2, 2, 2, 2, 1, 0, 0, 0, 0]
+
+
+def test_the_features_of_a_plant_are_drawn():
+    said = Page(f'<section id="a">{run_drawing(shop_run(), shop())}</section>').sections["a"]
+    for words in ("4 a kit", "3 was 1 20 s", "3 × 100 s", "+ 1 machine + Quick dies"):
+        assert words in said
+    assert "Pallets: 11 (was 8)" in said
+    assert "Repaired by Fitters: 1" in said
 
 
 def test_a_way_back_over_several_rows_is_named_in_each():
@@ -69,8 +95,14 @@ def random_network(seed):
     return model_of({**stations[0], "arrival_rate": 0.1}, *stations[1:])
 
 
-@pytest.mark.parametrize("model", [random_network(seed) for seed in range(25)])
-def test_every_route_and_buffer_is_shown_once_and_no_stations_overlap(model):
+def random_mixture(seed):
+    return load_model(random_plant("mixture", np.random.default_rng(seed)))
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("random_model", [random_network, random_mixture])
+def test_every_route_and_buffer_is_shown_once_and_no_stations_overlap(random_model, seed):
+    model = random_model(seed)
     layout = lay_out(model.plant)
     shown = Counter((link.source, link.target) for link in layout.returns)
     for node in layout.stations:
