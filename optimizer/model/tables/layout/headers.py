@@ -53,7 +53,7 @@ def holds(key: str, kind: str = STATIONS) -> str:
     return keys_of(kind)[key]["holds"]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def meaning(header: str, kind: str = STATIONS) -> Meaning | None:
     if len(header) > _LONGEST_HEADER:
         return None
@@ -61,7 +61,9 @@ def meaning(header: str, kind: str = STATIONS) -> Meaning | None:
     header = re.sub(r"^#$|#(?= ?of\b)", "number ", header)
     # Splitting at capitals finds the unit in "CycleTimeSec", but garbles "mTtR (mIn)".
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", header)
-    found = _meaning(header.lower(), kind) or _meaning(spaced.lower(), kind)
+    found = _meaning(header.lower(), kind)
+    if not found and spaced != header:
+        found = _meaning(spaced.lower(), kind)
     # "Std" is hours in German, and elsewhere a standard or a deviation.
     in_doubt = folded(spaced).endswith(" std") and not re.search("(?i)zeit|dauer", header)
     return None if found and found.key == "cycle_time" and in_doubt else found
@@ -99,6 +101,8 @@ def _whole(header: str, kind: str) -> Meaning | None:
     text = folded(header)
     if found := _spelled(text, kind):
         return found
+    if not phrases("mean", "of_a_machine", "of_the_station", "qualifier").search(text):
+        return None
     if found := _spelled(without(text, "mean"), kind):
         return found
     for whose, saying in ("machine", "of_a_machine"), ("station", "of_the_station"):
@@ -114,8 +118,8 @@ def _whole(header: str, kind: str) -> Meaning | None:
 def _spelled(text: str, kind: str) -> Meaning | None:
     words = text.split()
     for end in range(len(words), 0, -1):
-        rest = " ".join(words[end:])
         for found in _named(" ".join(words[:end]), kind):
+            rest = " ".join(words[end:])
             if holds(found.key, kind) == "name" and phrases("numbering").fullmatch(rest):
                 return found._replace(clarity=NUMBERED)
             unit = read_unit(found.key, rest, kind)
@@ -146,11 +150,8 @@ def _named(text: str, kind: str) -> Iterator[Meaning]:
 
     known = spellings(kind)
     yield from map(of, known.get(text.replace(" ", ""), ()))
-    for side in "before", "after":
-        rest = without(text, side)
-        if side == "before":
-            rest = re.sub(r"^in\b|\bin$", "", rest)
-        if rest != text:
+    for side in ("before", "after") if phrases("before", "after").search(text) else ():
+        if (rest := without(text, side)) != text:
             for spelling in known.get(without(rest, "station").replace(" ", ""), ()):
                 if spelling.key in (*BUFFER_KEYS, *CONVEYOR_KEYS):
                     yield of(spelling, side)

@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ STATIONS = "stations"
 _CHINESE = "\u4e00-\u9fff"
 # Chinese has no spaces, so each of its characters counts as a word.
 _WORD = re.compile(rf"[{_CHINESE}%]|[^\W_{_CHINESE}]+")
+_ACCENT = re.compile("[\u0300-\u036f]")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -32,11 +33,11 @@ def _data() -> dict[str, Any]:
 
 def words(text: str) -> list[str]:
     """In lower case and without accents or punctuation. A slash is the word "per"."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = _ACCENT.sub("", unicodedata.normalize("NFKD", text).casefold())
     return _WORD.findall(re.sub(r"\b([cm])/([tco])\b", r"\1\2", plain).replace("/", " per "))
 
 
+@lru_cache(maxsize=2**14)
 def folded(text: str) -> str:
     return " ".join(words(text))
 
