@@ -69,7 +69,7 @@ def _body(table: Table) -> list[Line]:
     last = table.header.lines[-1].number
     below = [line for line in table.sheet.lines if line.number > last]
 
-    below = [line for line in below if not is_comment(line)]
+    below = [line for line in below if not is_comment(table, line)]
     known = table.header.meanings
     characters = sum(len(label(line.cells.get(at))) for line in below for at in known)
     if characters > limits.TABLE_CHARACTERS:

@@ -32,12 +32,20 @@ def choose_names(table: Table) -> None:
         names = _texts(column, machines)
         return names.count(""), len(names) - len(set(names))
 
-    chosen = table.columns["name"] = min(candidates, key=flaws)
+    # Under a station's name, rows without one are its further tasks, and no stations.
+    has_tasks = _is(candidates[0], "place") and any(_is(column, "step") for column in candidates)
+    is_gappy = has_tasks and 0 < flaws(candidates[0])[0] < len(machines)
+    chosen = table.columns["name"] = candidates[0] if is_gappy else min(candidates, key=flaws)
     for line in machines:
         if isinstance(cell := table.cell(line, "name"), Unreadable):
             table.refuse(line, "name", cell.cause)
         elif not cell:
-            table.refuse(line, "name", "the row has no name. Give one, or delete a row of totals.")
+            table.refuse(
+                line,
+                "name",
+                "the row has no name. Give one, or delete a row of totals. If it is a further task "
+                "of the station above, add its time to that station's.",
+            )
     table.lines = [line for line in table.lines if table.name(line) or line.number in table.stores]
     machines = [line for line in machines if table.name(line)]
     _check_visits(table, machines, candidates, chosen)

@@ -20,6 +20,7 @@ from optimizer.model.quantities import (
 )
 from optimizer.model.schema import ALREADY_REPORTED
 from optimizer.model.tables.layout.headers import PLAIN, read_unit
+from optimizer.model.tables.layout.vocabulary import folded, phrases
 from optimizer.model.tables.table import Row, Table
 from optimizer.model.tables.values.cells import with_unit
 
@@ -35,17 +36,29 @@ def settle_speeds(table: Table, rows: list[Row]) -> None:
     for key in sorted(table.columns.keys() & {"rate", "speed"}):
         _compare_with_cycle_times(table, rows, key)
         _take_rates(table, [row for row in rows if key in row.values], key)
-    if column := table.columns.get("cycle_time"):
-        if column.meaning.clarity > PLAIN:
-            table.findings.assumptions.append(f"{shown(column.header)} is taken as the cycle time.")
-        times = {str(row.values.get("cycle_time")) for row in rows}
-        if "takt" in column.header.lower() and len(times) == 1 < len(rows):
-            table.findings.doubt(
-                f"{shown(column.header)} is the same everywhere, as the pace of demand would be, "
-                "but it is taken as each machine's own cycle time."
-            )
-        if table.is_vague("cycle_time") or re.search("(?i)part|piece|pc|unit|st.ck", column.header):
-            _check_batches(table, rows)
+    if "cycle_time" in table.columns:
+        _question_cycle_times(table, rows)
+
+
+def _question_cycle_times(table: Table, rows: list[Row]) -> None:
+    """Say what a header that could mean another time is taken for."""
+    column = table.columns["cycle_time"]
+    if column.meaning.clarity > PLAIN:
+        table.findings.assumptions.append(f"{shown(column.header)} is taken as the cycle time.")
+    several = [row.name for row in rows if row.values.get("machines", 1) != 1]
+    if several and phrases("of_the_station").search(folded(column.header)):
+        table.findings.doubt(
+            f"at {listed(several)}, {shown(column.header)} is taken as the time of one machine "
+            "for one part. If it is the time between parts of all, multiply it by the machines."
+        )
+    times = {str(row.values.get("cycle_time")) for row in rows}
+    if "takt" in column.header.lower() and len(times) == 1 < len(rows):
+        table.findings.doubt(
+            f"{shown(column.header)} is the same everywhere, as the pace of demand would be, "
+            "but it is taken as each machine's own cycle time."
+        )
+    if table.is_vague("cycle_time") or re.search("(?i)part|piece|pc|unit|st.ck", column.header):
+        _check_batches(table, rows)
 
 
 def _join_products(table: Table, row: Row) -> None:
@@ -160,6 +173,12 @@ def _take_rates(table: Table, rows: list[Row], key: str) -> None:
         )
     if steady and (unit := TIME_UNITS.get(table.columns[key].unit[1:])) and unit.unit == "d":
         table.findings.doubt(f"{table.headed(key)} is taken as the rate in a day of 24 hours.")
+    fail = any(row.values.keys() & {"mtbf", "availability", "downtime"} for row in rows)
+    if fail and phrases("achieved").search(folded(table.columns[key].header)):
+        table.findings.doubt(
+            f"{table.headed(key)} is taken as the rate while a machine runs. If it is net of stops "
+            "already, those count twice: give the rate without them."
+        )
     if parallel:
         table.findings.doubt(
             f"{table.headed(key)} is taken as the rate of one machine, so it is multiplied by the "

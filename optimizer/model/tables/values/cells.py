@@ -13,7 +13,7 @@ from optimizer.model.tables.table import Row, Table
 from optimizer.model.tables.values.clocks import check_clock, longest_with_seconds
 from optimizer.model.tables.values.compound import read_bracketed, split_pairs, split_spread
 from optimizer.model.tables.values.numerals import decimal_mark, has_doubtful_number, with_points
-from optimizer.model.tables.values.shares import SHARES, settle_shares
+from optimizer.model.tables.values.shares import SHARES, doubt_large_cvs, settle_shares
 
 _NUMBERS = ("time", "rate", "share", "count", "money")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/?[AV]|[A-Z/0]+[!?]|#+)|Err:\d+")
@@ -65,6 +65,8 @@ def _read_column(table: Table, key: str) -> list[Any]:
         table.findings.warn(f"{doubtful}, because other cells have {mark!r} as their decimal mark.")
     if key in SHARES:
         settle_shares(table, key, values)
+    elif key == "cv":
+        doubt_large_cvs(table, key, values)
     return [with_unit(value, table.columns[key].unit) for value in values]
 
 

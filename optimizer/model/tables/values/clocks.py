@@ -26,15 +26,18 @@ def longest_with_seconds(cells: list[Cell]) -> float:
 
 
 def check_clock(cell: Cell, key: str, unit: str, longest_sound: float) -> None:
+    text = cell.value if isinstance(cell, Number) else cell
+    if ":" in unit and isinstance(text, str) and re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text):
+        raise ModelError(f"{text} is no time in the form {unit}. Write it like 1:30 or '90 s'.")
     seconds = _seconds(cell)
     if not seconds or seconds % 60:
         return
     in_seconds = unit == "mm:ss" or TIME_UNITS.get(unit) == TIME_UNITS["s"]
     hides_seconds = isinstance(cell, Number) and cell.clock == "h:mm"
     is_cycle = key.startswith("cycle_time") and not unit.startswith("h")
-    if (hides_seconds and (in_seconds or is_cycle)) or (
-        in_seconds and seconds > _LIKE_THE_OTHERS * longest_sound
-    ):
+    is_short = unit == "mm:ss" or (in_seconds and is_cycle)
+    stands_out = seconds > _LIKE_THE_OTHERS * longest_sound
+    if (hides_seconds and (in_seconds or is_cycle)) or (is_short and stands_out):
         hours, minutes = divmod(round(seconds / 60), 60)
         raise ModelError(
             f"{hours}:{minutes:02}:00 is {seconds:,.0f} s, but a spreadsheet also makes that of "

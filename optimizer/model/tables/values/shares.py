@@ -10,6 +10,17 @@ SHARES = ("availability", "yield", "oee", "scrap", "downtime")
 _LOSSES = ("scrap", "downtime")
 # A loss of 0.02 is 2 % to everyone, and one of 0.5 is as often 0.5 % as a half.
 _DOUBTFUL_LOSS, _AMBIGUOUS_LOSS = 0.1, 0.2
+# Cycle times hardly ever vary more.
+_USUAL_CV = 2
+
+
+def doubt_large_cvs(table: Table, key: str, values: list[Any]) -> None:
+    bare = [value for value in values if isinstance(value, int | float) and value]
+    if not table.columns[key].unit and bare and min(bare) > _USUAL_CV:
+        table.findings.doubt(
+            f"{min(bare):g} under {table.headed(key)} is read as a deviation of that many times "
+            "the mean. If it is a percentage, put % in the header."
+        )
 
 
 def settle_shares(table: Table, key: str, values: list[Any]) -> None:

@@ -54,7 +54,7 @@ def test_a_footer_is_skipped_and_named(sheet, rows, skipped):
         "Station,Saw,Mill / Cycle time (s),52,55 / Buffer,,4",
         "Line 4 / ,Unit,Saw,Mill / Cycle time,s,52,55 / Buffer,pcs,,4",
         ",Cycle time (s),Buffer / Saw,52, / Mill,55,4",
-        "Op No.,Description,CT (s),Buffer / 10,Saw,52, / 20,Mill,55,4",
+        "Op No.,Description,CT (s),Buffer / 10,Saw,52, / 20,Mill,55,4 / Takt,400 a shift,60,",
         "Op No.,Description,CT (s),Buffer,Next / 10,Saw,52,,20 / 20,Mill,55,4,End",
         "Work Center No,Avg. Minutes,Buffer / Saw,0.8667, / Mill,0.9167,4",
         "Station,Time,Unit,Buffer / Saw,52,s, / Mill,0.9167,min,4",
@@ -70,6 +70,11 @@ def test_a_footer_is_skipped_and_named(sheet, rows, skipped):
 def test_each_layout_gives_the_same_line(sheet, text):
     model = sheet(text)
     assert (line_of(model), model.doubts) == (SAW_AND_MILL, ())
+
+
+def test_a_remark_in_a_name_is_no_unit(sheet):
+    model = sheet("Station,CT / Saw,5 / Robot (load/unload),4 / Door (L),5")
+    assert (len(model.plant), model.warnings) == (3, ())
 
 
 def test_stations_may_have_names_like_figures(sheet):
@@ -139,6 +144,12 @@ def test_a_group_of_headers_does_not_hide_the_current_values(sheet):
         ("Station,CT (s),JPH / Saw,52,69 / Mill,55,50", "at 'Mill', 'JPH' does not follow"),
         ("Station,JPH,Machines / Saw,69,1 / Mill,22,3", "the rate of one machine"),
         ("Station,Parts per day / Saw,400", "24 hours"),
+        (f"{LINE} / Plan,400,", "counted as stations: row 4 ('Plan')"),
+        (f"{LINE} / Demand,400,", "skipped as no station: row 4 ('Demand')"),
+        (f"{LINE} / # Wash,40,2", "skipped as no station: row 4 ('# Wash')"),
+        ("Station,CT,CV / Saw,5,5 / Mill,5,8", "If it is a percentage"),
+        ("Station,Station cycle time,Machines / Mill,55,3", "the time of one machine"),
+        ("Station,Actual JPH,MTBF (h),MTTR (h) / Saw,55,9,1", "those count twice"),
         ("Station,Takt / Saw,60 / Mill,60", "pace of demand"),
         ("Station,CT,Scrap % / Saw,5,0.02", "as 0.02%, not as 2%"),
         ("Station,CT,OEE,MTBF,MTTR / Saw,5,70%,90,10", "'OEE' is not used"),
@@ -171,6 +182,8 @@ def test_notes_and_plain_numbering_raise_no_doubt(sheet):
         ("Station,Cycle time (mm:ss) / Saw,00:52:00", "Write '52 s' or '52 min'"),
         ("Station,Cycle time (s) / Saw,0:00:52 / Mill,0:55:00", "Write '55 s' or '55 min'"),
         ("Station,Processing time (std) / Saw,52", "found no row of headers"),
+        ("Station,Cycle time (mm:ss) / Saw,1.30", "no time in the form mm:ss"),
+        ("Station,Task,Time / S1,Pick,20 / ,Screw,25 / S2,Test,40", "a further task"),
         ("Station,CT,Qty / Saw,52,500", "machines or parts"),
         ("Station,CT,MTFB,MTTR / Saw,52,120,6", "'MTFB' (did you mean 'mtbf'?)"),
         ("Work Center,CT / Lathe,5 / Mill,4 / Lathe,6", "repeated visits to one station are not"),
