@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from optimizer.errors import InfeasibleError, SaveError
     from optimizer.evaluation import evaluate
     from optimizer.model import Model, load_model
+    from optimizer.model.logs.fitting import fit
+    from optimizer.model.logs.result import Fit
     from optimizer.notebook.evaluation import Evaluation
     from optimizer.pipeline.optimization import optimize
     from optimizer.runs.redraw import load_run
@@ -22,12 +24,14 @@ if TYPE_CHECKING:
 __all__ = [
     "BufoptError",
     "Evaluation",
+    "Fit",
     "InfeasibleError",
     "Model",
     "Run",
     "SaveError",
     "StudyResult",
     "evaluate",
+    "fit",
     "load_model",
     "load_run",
     "optimize",
@@ -37,12 +41,14 @@ __all__ = [
 _HOMES = {
     "BufoptError": "evaluators.errors",
     "Evaluation": "optimizer.notebook.evaluation",
+    "Fit": "optimizer.model.logs.result",
     "InfeasibleError": "optimizer.errors",
     "Model": "optimizer.model",
     "Run": "optimizer.runs.result",
     "SaveError": "optimizer.errors",
     "StudyResult": "optimizer.study.result",
     "evaluate": "optimizer.evaluation",
+    "fit": "optimizer.model.logs.fitting",
     "load_model": "optimizer.model",
     "load_run": "optimizer.runs.redraw",
     "optimize": "optimizer.pipeline.optimization",

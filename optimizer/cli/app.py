@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from optimizer.cli.fit import fit
 from optimizer.cli.running import even_if_unsaved, run_command
 
 app = typer.Typer(
@@ -168,6 +169,9 @@ def check(model: ModelFile, sheet: Sheet = None, as_json: AsJson = False) -> Non
         terminal.show(found.to_dict() if as_json else show_checkup(found), found.warnings)
 
     run_command(command)
+
+
+app.command()(fit)
 
 
 @app.command()

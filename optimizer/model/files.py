@@ -17,12 +17,12 @@ _MARKS = [
 ]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_start(path: Path, size: int) -> bytes:
     try:
         if path.is_dir():
             raise ModelError("this is a folder. Name a file in it.")
         with path.open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
+            return file.read(size)
     except FileNotFoundError:
         raise ModelError(f"there is no such file. {_similar_file(path)}") from None
     except ModelError:
@@ -30,6 +30,10 @@ def read_bytes(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise ModelError(f"cannot open the file: {cause}. Check its path and rights.") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    content = read_start(path, limits.FILE_BYTES + 1)
     if len(content) > limits.FILE_BYTES:
         raise ModelError(
             f"the file is too large. The limit is {limits.FILE_BYTES // limits.MEGABYTE} MB."
@@ -49,13 +53,13 @@ def read_text(path: Path, warnings: list[str]) -> str:
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError("this is a workbook or an archive, not text. Save it as .xlsx or .csv.")
-    encoding = _marked_encoding(content)
+    encoding = marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise ModelError(f"this is not valid {encoding}. Save it again as UTF-8.") from None
-        encoding = "utf-8" if _is_mostly_utf8(content) else _code_page()
+        encoding = "utf-8" if _is_mostly_utf8(content) else code_page()
         text = content.decode(encoding, errors="replace")
         warnings.append(
             f"{path.name} is not valid UTF-8, and was read as {encoding} as far as possible. "
@@ -72,7 +76,7 @@ def read_text(path: Path, warnings: list[str]) -> str:
     return text
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -90,7 +94,7 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", errors="ignore")) - damaged >= damaged
 
 
-def _code_page() -> str:
+def code_page() -> str:
     """On Windows that of the user, in which their programs save; elsewhere the Western one."""
     local = locale.getencoding().lower()
     return local if local.startswith("cp") and local != "cp65001" else "cp1252"

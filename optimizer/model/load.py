@@ -97,6 +97,8 @@ def _load(source: Source, findings: Findings, sheet: object, columns: object) ->
     try:
         model = assemble(document, faults, findings.warnings)
     except ModelError as error:
+        if isinstance(table, Path):
+            _refuse_a_log(table, options["sheet"], faults)
         notes = [f"Note: {clue}" for clue in findings.clues]
         raise ModelError("\n".join([str(error), *notes])) from None
     return replace(
@@ -104,6 +106,18 @@ def _load(source: Source, findings: Findings, sheet: object, columns: object) ->
         doubts=(*findings.doubts, *model.doubts),
         assumptions=(*findings.assumptions, *model.assumptions),
     )
+
+
+def _refuse_a_log(table: Path, sheet: object, faults: Faults) -> None:
+    """Its faults as a table of stations would only mislead."""
+    from optimizer.model.logs.files import is_log
+
+    if is_log(table, None if sheet is None else str(sheet)):
+        faults.located.clear()
+        raise ModelError(
+            f"{table}: this is a log, with a row for each event, and not a table of stations. "
+            f"Make a model of it with: bufopt fit {table}"
+        )
 
 
 def _document_and_table(source: Source, findings: Findings) -> tuple[dict[str, Any], Any]:

@@ -28,9 +28,9 @@ def open_tabs(path: Path, glossary: Glossary, warnings: list[str]) -> list[Tab]:
     if not content.startswith((b"PK", b"\xd0\xcf\x11\xe0")):
         sheet = read_delimited(read_text(path, warnings), glossary)
         return [Tab("", True, lambda _: sheet)]
-    with _readable():
+    with readable():
         tabs = _workbook_tabs(content)
-    return [tab._replace(read=_readable()(tab.read)) for tab in tabs]
+    return [tab._replace(read=readable()(tab.read)) for tab in tabs]
 
 
 def _workbook_tabs(content: bytes) -> list[Tab]:
@@ -48,7 +48,7 @@ def _workbook_tabs(content: bytes) -> list[Tab]:
 
 
 @contextmanager
-def _readable() -> Iterator[None]:
+def readable() -> Iterator[None]:
     """The libraries meet a damaged file with errors of every kind, and Rust with a panic."""
     try:
         yield
