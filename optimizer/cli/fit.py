@@ -19,7 +19,8 @@ def _option(metavar: str, help_text: str) -> typer.models.OptionInfo:
     return option
 
 
-Text, Texts = str | None, list[str] | None
+Text = str | None
+Texts = list[str] | None
 
 
 def fit(

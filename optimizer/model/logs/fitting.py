@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from evaluators import methods
-from evaluators.errors import DesignError
+from evaluators.errors import DesignError, MethodError
 from evaluators.plant.shifts import Shift
 from evaluators.result import DEFAULT_SEED, Evaluation, Settings
 from optimizer.model import limits
@@ -17,7 +17,7 @@ from optimizer.model.documents import read_document
 from optimizer.model.faults import ModelError, listed, shown, suggestion
 from optimizer.model.load import build_model, load_model
 from optimizer.model.logs import remarks, routes, stations
-from optimizer.model.logs.histories import Basis, Hours, histories_of
+from optimizer.model.logs.histories import Basis, History, Hours, histories_of
 from optimizer.model.logs.options import Account, Options, Pairs, Words, as_pairs, as_words
 from optimizer.model.logs.result import Fit, check_destination
 from optimizer.model.logs.rows import read_rows
@@ -96,14 +96,17 @@ def fit(
     if out is not None:
         check_destination(Path(out))
     options = Options(
-        as_pairs(columns, "--columns"),
-        as_pairs(station, "--station", bare=True),
-        *map(as_words, (stop, working, idle, ignore)),
-        date_order,
-        timezone,
-        unit,
-        None if longest_stop is None else _longest(longest_stop),
-        sheet,
+        columns=as_pairs(columns, "--columns"),
+        stations=as_pairs(station, "--station", bare=True),
+        stop=as_words(stop),
+        working=as_words(working),
+        idle=as_words(idle),
+        ignore=as_words(ignore),
+        date_order=date_order,
+        timezone=timezone,
+        unit=unit,
+        longest_stop=None if longest_stop is None else _longest(longest_stop),
+        sheet=sheet,
     )
     report = progress or (lambda stage, share: None)
     base, account = _base_document(model), Account()
@@ -240,7 +243,7 @@ def _fit_stations(
     fitted = []
     for name, machines in members.items():
         count = stations.machine_count(given.get(name, {})) if len(machines) == 1 else 1
-        histories = []
+        histories: list[History] = []
         for machine in machines:
             own = rows.iloc[by_machine[0][machine]]
             scheduled = hours.scheduled(machine, own)
@@ -326,7 +329,7 @@ def _with_working_shares(
 def _evaluated(model: Model, settings: Settings) -> Evaluation | None:
     try:
         return methods.evaluate(model.plant, model.today, "accurate", settings)
-    except DesignError:
+    except (DesignError, MethodError):
         return None
 
 

@@ -85,16 +85,14 @@ def hold_each_other_up(stations: Sequence[Sequence[History]]) -> bool:
     for histories in stations:
         stops = histories[0].stops if len(histories) == 1 else NEVER
         # By its second half, a stop has had the time to fill and empty buffers.
-        edges = (stops.starts + stops.lengths / 2, stops.ends)
-        late.append(Spans.of(*map(histories[0].real_time, edges)))
+        middles = histories[0].real_time(stops.starts + stops.lengths / 2)
+        late.append(Spans.of(middles, histories[0].real_time(stops.ends)))
     found = expected = 0.0
     for at, histories in enumerate(stations):
         others = [spans for other, spans in enumerate(late) if other != at]
         quiet = Spans.of(
-            *(
-                np.concatenate([getattr(each, edge) for each in others])
-                for edge in ("starts", "ends")
-            )
+            np.concatenate([each.starts for each in others]),
+            np.concatenate([each.ends for each in others]),
         )
         for each in histories:
             own = Spans.of(each.scheduled.clock(quiet.starts), each.scheduled.clock(quiet.ends))

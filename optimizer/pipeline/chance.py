@@ -1,0 +1,218 @@
+"""How far the real plant may lie from its model, given how few stops were observed.
+
+The mean of n times with coefficient of variation c is nearly a gamma variable of shape n/c². Read
+backwards, that gives the true means that the measured one makes plausible:
+
+    true mean = measured mean × k / G,   G ~ gamma(k),   k = n/c².
+
+For exponential times this is exact: it is the posterior under Jeffreys' prior, and its intervals
+are the classical ones. For other times c was measured too, and is drawn first. Plausible plants are
+drawn so, by Latin hypercube, and each is evaluated by the fast method. Only its throughput over
+that of the model is kept, which cancels most of that method's error.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from evaluators import methods
+from evaluators.arrays import Floats
+from evaluators.errors import DesignError, MethodError
+from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stations import FailureClock, Machine, Stop
+from evaluators.plant.times import Distribution, Time
+from evaluators.result import Settings
+from optimizer.model import limits
+
+# With 400 plants a chance of 90 % has a standard error of about 0.01. Long lines and simulated
+# plants get fewer, down to a standard error of 0.025.
+_MOST_DRAWS, _FEWEST_DRAWS = 400, 100
+_STATIONS_DRAWN = 6_000
+# Simulation resolves the doubt that is left by this many stops in a short run. A smaller doubt is
+# magnified to that size, and its effect scaled back.
+_STOPS_RESOLVED = 30
+_SIMULATION = Settings(precision=0.02, detail=False, effort=0.05, tolerated_precision=1.0)
+_WITH_FREE_CV = (Distribution.GAMMA, Distribution.LOGNORMAL, Distribution.WEIBULL)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Of one design, and near enough of those around it."""
+
+    log_ratios: Floats
+    """Of each plausible plant's throughput to the model's, in rising order."""
+    shares: Mapping[str, float]
+    """Of their variance, by station, largest first. More data are worth most at the first."""
+
+    def chance(self, throughput: float, target: float) -> float:
+        """That the real plant reaches the target, where the model gives this throughput."""
+        from scipy.special import ndtr
+
+        if throughput <= 0:
+            return 0.0
+        needed = np.log(target / throughput)
+        return float(ndtr(-_along(needed, self.log_ratios, self._normal_scores())))
+
+    def throughput_needed(self, target: float, chance: float) -> float:
+        """What the model must give, for the real plant to reach the target with this chance."""
+        from scipy.special import ndtri
+
+        return float(
+            target / np.exp(_along(-ndtri(chance), self._normal_scores(), self.log_ratios))
+        )
+
+    def _normal_scores(self) -> Floats:
+        from scipy.special import ndtri
+
+        count = len(self.log_ratios)
+        return np.asarray(ndtri(np.arange(1, count + 1) / (count + 1)))
+
+
+def has_observed_stops(plant: Plant) -> bool:
+    return any(_observed_stops(plant))
+
+
+def uncertainty(
+    plant: Plant,
+    design: Design,
+    seed: tuple[int, ...],
+    progress: Callable[[float], None] | None = None,
+) -> Uncertainty | None:
+    """None if no stop says how often it was `observed`.
+
+    Parameters
+    ----------
+    plant, design
+        As `methods.evaluate` takes them.
+    seed
+        Entropy for the plausible plants, and for their simulation if no decomposition fits.
+    progress
+        Told the share of the work that is done.
+    """
+    observed = list(_observed_stops(plant))
+    if not observed:
+        return None
+    is_simulated = methods.pick_for_search("fast", plant, design).method == "simulation"
+    draws = _FEWEST_DRAWS if is_simulated else _STATIONS_DRAWN // len(plant)
+    draws = min(max(draws, _FEWEST_DRAWS), _MOST_DRAWS)
+    fewest = min(stop.observed or 1 for _, stop in observed)
+    magnified = max(fewest / _STOPS_RESOLVED, 1.0) if is_simulated else 1.0
+    rng = np.random.default_rng(seed)
+    plausible = {each: _plausible_stops(each[1], draws, magnified, rng) for each in observed}
+
+    throughputs, noises = np.zeros((2, draws))
+    for draw in range(draws):
+        drawn = _with_stops(plant, {each: stops[draw] for each, stops in plausible.items()})
+        throughputs[draw], noises[draw] = _throughput(drawn, design, (*seed, draw))
+        if progress:
+            progress((draw + 1) / draws)
+    seeds = range(draws if is_simulated else 1)
+    nominal = np.mean(
+        [_throughput(plant, design, (*seed, draw))[0] for draw in seeds[:: draws // 20]]
+    )
+    logs = np.log(np.maximum(throughputs / (nominal or 1.0), 1e-3))
+    # The noise of simulation is no doubt about the plant.
+    real = np.sqrt(max(1 - np.mean(noises**2) / max(logs.var(), 1e-300), 0.0))
+    logs = logs.mean() / magnified + (logs - logs.mean()) * real / np.sqrt(magnified)
+    return Uncertainty(np.sort(logs), _shares(plant, plausible, logs))
+
+
+def _observed_stops(plant: Plant) -> Iterator[tuple[int, Stop]]:
+    """With their stations. Machines that share a stop's figures share their error too."""
+    for at, station in enumerate(plant.stations):
+        stops = (stop for machine in station.kinds_of_machine for stop in machine.stops)
+        yield from ((at, stop) for stop in dict.fromkeys(stops) if stop.observed)
+
+
+def _plausible_stops(
+    stop: Stop, draws: int, magnified: float, rng: np.random.Generator
+) -> list[Stop]:
+    count = (stop.observed or 1) / magnified
+    uptimes, repairs = (
+        _plausible_times(each, count, draws, rng) for each in (stop.uptime, stop.repair)
+    )
+    return [
+        replace(stop, uptime=up, repair=down) for up, down in zip(uptimes, repairs, strict=True)
+    ]
+
+
+def _plausible_times(time: Time, count: float, draws: int, rng: np.random.Generator) -> list[Time]:
+    from scipy.special import gammaincinv
+
+    def over_gamma(shape: float | Floats) -> Floats:
+        strata = (rng.permutation(draws) + 0.5) / draws
+        return np.asarray(shape / gammaincinv(shape, strata))
+
+    if time.cv == 0:
+        return [time] * draws
+    cvs = np.full(draws, time.cv)
+    if time.distribution in _WITH_FREE_CV and count > 1:
+        # A sample variance is a gamma variable too, whose shape the kurtosis sets: that of a gamma.
+        shape = max((count - 1) / (2 + 2 * time.cv**2), 1.0)
+        cvs = np.minimum(cvs * np.sqrt(over_gamma(shape)), limits.LARGEST_CV)
+    # Below a shape of 1, one stop would say less than nothing.
+    means = time.mean * over_gamma(np.maximum(count / cvs**2, 1.0))
+    return [
+        replace(time, mean=mean, cv=cv)
+        for mean, cv in zip(means.tolist(), cvs.tolist(), strict=True)
+    ]
+
+
+def _with_stops(plant: Plant, drawn: Mapping[tuple[int, Stop], Stop]) -> Plant:
+    def machine(at: int, old: Machine) -> Machine:
+        return replace(old, stops=tuple(drawn.get((at, stop), stop) for stop in old.stops))
+
+    stations = list(plant.stations)
+    for at in {at for at, _ in drawn}:
+        stations[at] = replace(
+            stations[at],
+            machine=machine(at, stations[at].machine),
+            unequal_machines=tuple(machine(at, each) for each in stations[at].unequal_machines),
+        )
+    return replace(plant, stations=tuple(stations))
+
+
+def _throughput(plant: Plant, design: Design, seed: tuple[int, ...]) -> tuple[float, float]:
+    """With its standard error as a share. A plant whose queues grow for ever makes nothing."""
+    method = methods.pick_for_search("fast", plant, design).method
+    settings = replace(_SIMULATION, seed=seed)
+    try:
+        try:
+            result = methods.evaluate(plant, design, method, settings)
+        except MethodError:
+            result = methods.evaluate(plant, design, "simulation", settings)
+    except DesignError:
+        return 0.0, 0.0
+    low, high = result.interval or (0.0, 0.0)
+    return result.throughput, (high - low) / 4 / max(result.throughput, 1e-300)
+
+
+def _shares(
+    plant: Plant, plausible: Mapping[tuple[int, Stop], Sequence[Stop]], logs: Floats
+) -> dict[str, float]:
+    """By regression on each station's downtime for each unit of work."""
+    downtimes: dict[str, Floats] = {}
+    for (at, stop), drawn in plausible.items():
+        station = plant.stations[at]
+        unit = station.cycle_time if stop.clock is FailureClock.CYCLES else 1.0
+        own = np.array([each.repair.mean / (each.uptime.mean * unit) for each in drawn])
+        downtimes[station.name] = downtimes.get(station.name, 0) + own
+    columns = np.log1p(np.array(list(downtimes.values()))).T
+    columns -= columns.mean(axis=0)
+    columns /= np.maximum(columns.std(axis=0), 1e-12)
+    # A ridge, for plants with more stations than there are draws.
+    normal = columns.T @ columns + columns.shape[1] * np.eye(columns.shape[1])
+    effects = np.minimum(np.linalg.solve(normal, columns.T @ (logs - logs.mean())), 0) ** 2
+    shares = dict(zip(downtimes, (effects / (effects.sum() or 1)).tolist(), strict=True))
+    return dict(sorted(shares.items(), key=lambda each: -each[1]))
+
+
+def _along(x: float, xs: Floats, ys: Floats) -> float:
+    """Interpolate, and beyond the ends go on at the slope of the outer fifth."""
+    if xs[0] <= x <= xs[-1]:
+        return float(np.interp(x, xs, ys))
+    end, inner = (0, len(xs) // 5) if x < xs[0] else (-1, -len(xs) // 5)
+    return float(
+        ys[end] + (x - xs[end]) * abs(ys[end] - ys[inner]) / max(abs(xs[end] - xs[inner]), 1e-300)
+    )
