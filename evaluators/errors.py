@@ -1,5 +1,7 @@
 """The errors whose message is written for the user."""
 
+from collections.abc import Sequence
+
 
 class BufoptError(Exception):
     """Bad input, or a request that cannot be served. The message names the cause and the cure."""
@@ -15,6 +17,20 @@ class NotConvergedError(MethodError):
 
 class DesignError(BufoptError):
     """These buffers give no steady state: a queue grows for ever, or the pallets do not fit."""
+
+
+class DeadlockError(DesignError):
+    """Some stations wait for each other for good."""
+
+
+def deadlock(stations: Sequence[str]) -> DeadlockError:
+    names = ", ".join(map(repr, stations))
+    stuck = f"stations {names} wait for each other" if stations[1:] else f"station {names} waits"
+    return DeadlockError(
+        f"this design runs into a deadlock: {stuck} for parts, room or carriers that can never "
+        "come. Give the buffers there more places, or change the number of carriers, the batches "
+        "or the routes."
+    )
 
 
 def growing_queue(station: str) -> DesignError:

@@ -58,6 +58,8 @@ class Evaluation:
     warnings: tuple[str, ...] = ()
     deadlock_rate: float | None = None
     """Cycles of parts that block each other, per time unit. None if the method cannot tell."""
+    throughput_by_product: Mapping[str, float] | None = None
+    """None if the plant names no products."""
     extras: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON keys, such as the joint distributions of `tandem`."""
 
@@ -73,6 +75,7 @@ class Evaluation:
             "converged": self.converged,
             "warnings": list(self.warnings),
             "jam_rate": self.deadlock_rate,
+            "throughput_by_product": self.throughput_by_product and {**self.throughput_by_product},
             "stations": [station._asdict() for station in self.stations],
             **self.extras,
         }
@@ -81,8 +84,11 @@ class Evaluation:
 def occupancy_offsets(plant: Plant, design: Design) -> Ints:
     """Where each station begins in one array of all occupancies. An unlimited buffer's last
     entry also counts all longer queues."""
-    capacities = plant.capacities(design)
-    longest = plant.population(design) if plant.closed else plant.machines + _LONGEST_QUEUE
+    places = plant.station_places(design)
+    machines = np.where(plant.machines < UNLIMITED, plant.machines, 0)
+    on_machines = machines * [station.most_parts_on_a_machine for station in plant.stations]
+    capacities = np.where(machines > 0, places + on_machines, UNLIMITED)
+    longest = plant.population(design) if plant.closed else on_machines + _LONGEST_QUEUE
     entries = np.where(capacities < UNLIMITED, capacities, longest) + 1
     return np.cumsum([0, *entries], dtype=np.int64)
 
@@ -114,7 +120,9 @@ def assemble(
     starved = None
     if blocked is not None:
         idle = np.maximum(1 - busy - down, 0.0)
-        blocked = np.where(plant.is_source, idle, np.clip(blocked, 0.0, idle))
+        never_starved = plant.is_source.copy()
+        never_starved[[loop.first for loop in plant.carrier_loops]] = False
+        blocked = np.where(never_starved, idle, np.clip(blocked, 0.0, idle))
         starved = idle - blocked
 
     if plant.closed:

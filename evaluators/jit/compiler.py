@@ -8,11 +8,12 @@ import numba
 from numba.core import event
 from numba.extending import overload
 
-from evaluators.jit import reference_type
+from evaluators.jit import reference_type, switch_pruning
 from evaluators.jit.cache import SourceKeyedCache
-from evaluators.jit.linking import SubkernelCompiler
+from evaluators.jit.linking import InliningCompiler, SubkernelCompiler
 
 reference_type.install()
+switch_pruning.install()
 
 timer = event.TimingListener()
 event.register("numba:compile", timer)
@@ -29,5 +30,7 @@ def register(
     function: Callable[..., Any], choose: Callable[..., Any], options: dict[str, Any]
 ) -> None:
     """Let compiled code call `function`. `choose` gives its code from the types of a call."""
-    all_options = {"error_model": "numpy", "pipeline_class": SubkernelCompiler, **options}
+    all_options = {"error_model": "numpy", **options}
+    inlined = all_options.pop("inlined", False)
+    all_options["pipeline_class"] = InliningCompiler if inlined else SubkernelCompiler
     overload(function, jit_options=all_options, strict=False)(choose)

@@ -69,7 +69,7 @@ def hot_subkernel(function: Function) -> Function:
 
 def inlined_subkernel(function: Function) -> Function:
     """A hot subkernel that is copied into each caller. It costs compile time, so measure first."""
-    return _announce(function, **_HOT, forceinline=True)
+    return _announce(function, **_HOT, inlined=True)
 
 
 def summing_subkernel(function: Function) -> Function:

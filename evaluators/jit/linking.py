@@ -15,8 +15,9 @@ from numba.core.compiler import Compiler
 class _OpenLibrary(JITCodeLibrary):
     _final_module: Any
 
-    def __init__(self, codegen: Any, name: str) -> None:
+    def __init__(self, codegen: Any, name: str, inlined: bool) -> None:
         super().__init__(codegen, name)
+        self._inlined = inlined
         self._callees: list[_OpenLibrary] = []
 
     def add_linking_library(self, library: Any) -> None:
@@ -24,6 +25,12 @@ class _OpenLibrary(JITCodeLibrary):
             self._callees.append(library)
         else:
             super().add_linking_library(library)
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if self._inlined and not function.is_declaration:
+                function.attributes.add("alwaysinline")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         """Left to the kernel."""
@@ -53,6 +60,15 @@ class _OpenLibrary(JITCodeLibrary):
 
 
 class SubkernelCompiler(Compiler):
+    inlined = False
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _OpenLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        codegen = self.state.targetctx.codegen()
+        self.state.library = _OpenLibrary(codegen, function.__qualname__, self.inlined)
         return super().compile_extra(function)
+
+
+class InliningCompiler(SubkernelCompiler):
+    """numba's own `forceinline` passes on to all that a function calls, and compiles it anew."""
+
+    inlined = True

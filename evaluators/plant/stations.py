@@ -111,6 +111,13 @@ class Station:
         return self.unequal_machines or (self.machine,)
 
     @property
+    def most_parts_on_a_machine(self) -> int:
+        """Those that a cycle takes in, or those that it puts out."""
+        taken_in = sum(component.parts for component in self.assembles) or 1
+        put_out = sum(share for _, share in self.routes) + self.exit_share + self.scrap_share
+        return self.batch * max(taken_in, round(put_out))
+
+    @property
     def fails(self) -> bool:
         return any(machine.stops for machine in self.kinds_of_machine)
 

@@ -17,9 +17,14 @@ class Totals(NamedTuple):
     output: Floats
     """The parts that count as throughput."""
     entered: Floats
-    """The parts that came in; in a closed network, the same as `output`."""
+    """The parts that came in; in a closed network, the same as `output`. With an assembly, only
+    those that went by the first feeders."""
     part_time: Floats
     """By station: the integral over time of the parts there."""
+    flow_time: Floats
+    """The time that the `entered` parts spent in the plant."""
+    controls: Floats
+    """By station, two control variates: see `random_numbers.controls`."""
 
 
 class Detail(NamedTuple):
@@ -39,6 +44,12 @@ class Detail(NamedTuple):
     scrapped: int
     inside: int
     deadlocks: int
+    by_product: Floats
+    """The output."""
+    lost: int = 0
+    """Arrivals that were simulated and found no room, beside those that are only expected."""
+    gained: int = 0
+    """Parts made by disassembly, less those used up in assembly."""
 
 
 class Replication(Protocol):

@@ -10,7 +10,7 @@ from evaluators.arrays import Floats
 from evaluators.errors import growing_queue
 from evaluators.plant.bounds import ceiling
 from evaluators.plant.definition import Design, Plant
-from evaluators.plant.stations import UNLIMITED
+from evaluators.plant.stations import UNLIMITED, Routing
 from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
 from evaluators.simulation.analysis import effort, statistics
 from evaluators.simulation.events.run import EventRun
@@ -173,7 +173,7 @@ class Experiment:
         for index, shares in enumerate(occupancy or ()):
             if shares is not None:
                 mean_parts[index] = shares @ np.arange(len(shares))
-        return assemble(
+        result = assemble(
             "simulation",
             plant,
             self._design,
@@ -186,16 +186,21 @@ class Experiment:
             deadlock_rate=measured.deadlocks / clock,
             extras={} if plant.closed or not self._settings.detail else self._counts(whole),
         )
+        names, entered = [product.name for product in plant.products], batches.entered.sum()
+        by_product = dict(zip(names, (measured.by_product / clock).tolist(), strict=False))
+        if any(each.assembles or each.routing is Routing.DISASSEMBLY for each in plant.stations):
+            result = replace(result, lead_time=float(batches.flow_time.sum() / entered))
+        return replace(result, throughput_by_product=by_product or None)
 
     def _occupancy(self, time_with_parts: Floats) -> list[Floats | None]:
         plant, offsets = self._plant, occupancy_offsets(self._plant, self._design)
         occupancy: list[Floats | None] = []
         places = plant.station_places(self._design)
         for index, times in enumerate(np.split(time_with_parts, offsets[1:-1])):
-            if plant.is_source[index]:
+            if plant.is_source[index] and plant.stations[index].most_parts_on_a_machine == 1:
                 times[-1] = 1.0
                 times[:-1] = 0.0
-            open_ended = places[index] >= UNLIMITED and not plant.closed
+            open_ended = max(places[index], plant.machines[index]) >= UNLIMITED and not plant.closed
             if times.sum() == 0 or (open_ended and times[-1] > 0):
                 occupancy.append(None)
             else:
@@ -206,10 +211,12 @@ class Experiment:
         """Over all replications, warm-up included. Arrivals at a full station change nothing, so
         they are not simulated one by one: their number is drawn here."""
         lost = int(np.random.default_rng(self._settings.seed).poisson(whole.expected_lost))
+        lost += whole.lost
         return {
             "came": whole.admitted + lost,
             "finished": int(sum(run.totals().output[0] for run in self._runs)),
             "scrapped": whole.scrapped,
             "lost": lost,
             "inside": whole.inside,
+            **({"gained": whole.gained} if whole.gained else {}),
         }

@@ -1,1 +1,1 @@
-"""The event simulator, which serves every plant."""
+"""The event simulator, which serves every plant. `run.EventRun` is the way in."""

@@ -1,148 +1,172 @@
-"""The state of the event simulator, and the changes of it that involve no blocking rule."""
+"""All that the event simulator knows. Fields that hold an index are NONE where there is none."""
 
-import math
-from typing import Any, NamedTuple
+from typing import ClassVar, NamedTuple
+
+import numpy as np
 
 from evaluators.arrays import Floats, Ints, Records, record_type
-from evaluators.jit.decorators import hot_subkernel, inlined_subkernel
-from evaluators.plant.tables import Tables, arrival_rate_at, table_rate
-from evaluators.simulation.events.timers import Timers, set_timer
-from evaluators.simulation.random_numbers import (
-    ARRIVALS,
-    BATCH,
-    CYCLES,
-    FAILURES,
-    RandomNumbers,
-    draw_batch,
-    next_exponential,
-    next_uniform,
-)
+from evaluators.jit.switches import Switched
+from evaluators.plant.tables import Tables
+from evaluators.simulation.events.queues import NONE
+from evaluators.simulation.events.timers import Timers
+from evaluators.simulation.random_numbers import RandomNumbers
 
-NONE = -1
-STANDING, WORKING, DOWN = range(3)
-ADMITTED, EXITED, SCRAPPED, DEADLOCKS, OUTPUT = range(5)
+STARVED, BLOCKED, WORKING, DOWN = MODES = range(4)
+"""What a machine does. DOWN only books time: a machine keeps its mode through a stop."""
+SHARES, LEAST_FULL, PRIORITY, ROUND_ROBIN, DISASSEMBLY = range(5)
+"""The members of `Routing`."""
+ARRIVAL, STOP, CONVEYOR, CARRIER = range(4)
+"""What a timer that is no machine's is for."""
 
-
-# Before service, `promises` is the station at which a machine must hold a place, and `held` counts
-# the places held here. `blocked` counts machines.
-# `idle_machine` heads a list through the machines' `follower`, as do the waiters for a place here.
-# The times are integrals up to `updated`; `arrival_rate` is that at which the timer now runs.
 STATION = record_type(
-    "machines capacity parts held blocked idle_machine first_waiter last_waiter started finished "
-    "arrival_timer first_machine first_level last_level has_table is_source promises",
-    "arrival_rate updated part_time blocked_time starved_time repair_time expected_lost",
+    "parts cycles "  # The parts here now, and the cycles finished so far.
+    "first_level last_level "  # Its stretch of `time_with_parts`.
+    "is_source is_unlimited in_loop "  # `in_loop`: it can be part of a cycle of blocking.
+    "machines first_machine "
+    "idle_machine "  # Heads a list, through `follower`, of those that lack parts.
+    "any_order "  # Whether it is all the same which idle machine takes a part.
+    "routing first_route end_route turn "  # `turn`: the next route of a round robin.
+    "is_suspect next_suspect "  # The stack of stations at which to look for a cycle.
+    "reserves places_to_reserve "  # Before service: the buffer in which a cycle needs places.
+    "is_interrupted has_table crew "  # Whether its stops are events; whether rates vary.
+    "batch shift first_loop ends_loop "
+    "without_carrier "  # The queue of its machines that wait for one.
+    "product left_in_lot "  # Of the parts that it makes, or that arrive here.
+    "is_side_line "  # All its good parts end in assemblies, through other feeders than the first.
+    "arrival_timer arrival_cause is_retrying has_lost",
+    "arrival_rate refused_rate refused_since "  # The rates of the timer, and of arrivals lost.
+    "updated part_time repair_time expected_lost",
 )
-# `mode` is kept only where the rate is state-dependent.
-MACHINE = record_type("station follower mode", "")
+# Buffer i lies in front of station i, and the further ones of assemblies follow. A source draws
+# from one that never runs out.
+BUFFER = record_type(
+    "station sibling position parts_per_kit "  # `sibling`: the next buffer of the same station.
+    "decision "  # Its index in a design.
+    "room "  # The parts that could come now, into places or straight onto machines.
+    "queued parts claims "  # How many parts are in it, their queue, and the queue of claims on it.
+    "is_watched "  # Whether a rate depends on the parts at its station.
+    "is_woken next_woken is_forced cause "  # The stack of buffers that may admit a part.
+    "timer",  # Of a conveyor.
+    "transit",
+)
+ROUTE = record_type("buffer", "share")
+MACHINE = record_type(
+    "station row mode follower cause "
+    "holds lacks leaving "  # Parts taken in, parts still to take in, finished parts still on it.
+    "parts kept kept_count "  # Queues: those that go on, and those routed to its own station.
+    "spent_carriers "  # A queue of those that come free when it does.
+    "product "
+    "stops_down next_stop",  # `next_stop`: the one that its timer is set for.
+    "since resumed "  # On its own clock: when its time was last booked, and when it resumed work.
+    "work_left speed held_since",
+)
+# A machine's wait for room in one buffer. Claim k of machine m is number m × `claim_width` + k.
+CLAIM = record_type("machine buffer places parts", "made")
+# A part, or a carrier that is in use or on its way back. `carriers` is a queue.
+ITEM = record_type("product carriers loop cause", "entered due")
+LOOP = record_type("first last sibling free returning timer decision", "return_time")
+STOP_STATE = record_type("machine timer is_down", "")
+CREW = record_type("free waiting", "")
+# `period` is the one that is on, or else the next; `worked` is the shift time before it opens.
+SHIFT = record_type("period", "opens worked week hours_a_week")
+PERIOD = record_type("following", "length stride")
+OTHER_TIMER = record_type("kind owner", "")
+# See `critical_path`.
+STEP = record_type("parent kind decision station", "time")
+RUN = record_type(
+    "output admitted exited scrapped lost deadlocks "
+    "gained "  # Parts made by disassembly, less those used up in assembly.
+    "timed "  # The parts that have left, and whose times `flow_time` sums.
+    "woken suspects "  # The tops of the two stacks.
+    "machines_started free_item free_items needs_memory "
+    "exits_noted cause steps",
+    "now flow_time",
+)
+
+_BEGIN_AS_NONE = {
+    STATION: "idle_machine crew shift first_loop without_carrier product arrival_timer",
+    BUFFER: "sibling decision parts claims timer",
+    MACHINE: "parts kept spent_carriers product",
+    CLAIM: "buffer parts",
+    ITEM: "carriers",
+    LOOP: "returning",
+    STOP_STATE: "machine",
+    CREW: "waiting",
+    RUN: "woken suspects free_item",
+}
 
 
-class State(NamedTuple):
+def blank(kind: np.dtype[np.void], count: int) -> Records:
+    records = np.zeros(count, kind)
+    for field in _BEGIN_AS_NONE.get(kind, "").split():
+        records[field] = NONE
+    return records
+
+
+class _Fields(NamedTuple):
     tables: Tables
     numbers: RandomNumbers
     timers: Timers
-    """One for each machine, then one for each station with arrivals."""
+    """One for each machine, then the `other_timers`."""
+    other_timers: Records
+    run: Records
+    """One record."""
     stations: Records
+    buffers: Records
+    routes: Records
     machines: Records
+    claims: Records
+    claim_links: Ints
+    machine_links: Ints
+    draws: Ints
+    """By row of random numbers, the cycles started."""
+    time_in_mode: Floats
+    """By station and mode, flat, in the station's shift time."""
     time_with_parts: Floats
-    counts: Ints
-    arrival_station: Ints
-    path: Ints
+    exit_times: Floats
+    """Filled while there is space."""
+    search: Ints
     """Scratch for finding cycles."""
-    has_loops: bool
+    items: Records
+    item_links: Ints
+    lacking: Ints
+    """By machine and position of the buffer."""
+    lots: Floats
+    output_by_product: Ints
+    loops: Records
+    heirs: Ints
+    """By station and loop: the route that a carrier takes from a disassembly."""
+    stops: Records
+    stop_links: Ints
+    crews: Records
+    shifts: Records
+    periods: Records
+    steps: Records
+    """Empty unless the critical path is traced."""
+    claim_width: int
+    spare_items: int
+    spare_steps: int
+    """The most of each that one event can use."""
     closed: bool
+    random_sequence: bool
 
 
-@hot_subkernel
-def has_room(station: Any) -> bool:
-    return bool(station.parts + station.held < station.capacity)
+class State(_Fields, Switched):
+    """For every plant. Its subclasses compile to less code, which is quicker to build and run."""
+
+    tracks_parts: ClassVar[bool] = True
+    """Off, parts are only counted: each cycle takes one in and puts one out, by fixed shares, and
+    arrivals are Poisson."""
+    interrupts: ClassVar[bool] = True
+    """Off, the end of each cycle is known at its start."""
+    reserves: ClassVar[bool] = True
+    """Off, blocking is after service."""
+    has_shifts: ClassVar[bool] = True
 
 
-@inlined_subkernel
-def tally(state: State, index: int, now: float) -> None:
-    """Bring a station's integrals up to date. Call it before the station changes."""
-    station = state.stations[index]
-    elapsed, station.updated = now - station.updated, now
-    station.part_time += elapsed * station.parts
-    station.blocked_time += elapsed * station.blocked
-    station.starved_time += elapsed * max(station.machines - station.parts, 0)
-    state.time_with_parts[min(station.first_level + station.parts, station.last_level)] += elapsed
-    if station.arrival_timer != NONE:
-        lost_rate = arrival_rate_at(state.tables, index, station.parts)
-        station.expected_lost += elapsed * lost_rate * (not has_room(station))
+class CountingState(State):
+    tracks_parts = has_shifts = False
 
 
-@inlined_subkernel
-def begin_work(state: State, machine: int, now: float) -> None:
-    index = state.machines[machine].station
-    station = state.stations[index]
-    if station.has_table:
-        state.machines[machine].mode = WORKING
-        _redraw_work(state, index, now)
-        return
-    drawn = station.started & (BATCH - 1)
-    station.started += 1
-    if drawn == 0:
-        draw_batch(state.numbers, index)
-    station.repair_time += state.numbers.repairs[index, drawn]
-    set_timer(state.timers, machine, now + state.numbers.times[index, drawn])
-
-
-@inlined_subkernel
-def refresh_rates(state: State, index: int, now: float) -> None:
-    """Redraw the timers whose rate depends on this station. They are all memoryless."""
-    if state.stations[index].arrival_timer != NONE or len(state.tables.rate):
-        _refresh_rates(state, index, now)
-
-
-@hot_subkernel
-def _refresh_rates(state: State, index: int, now: float) -> None:
-    tables, station = state.tables, state.stations[index]
-    rate = arrival_rate_at(tables, index, station.parts) * has_room(station)
-    if rate != station.arrival_rate:
-        station.arrival_rate = rate
-        gap = next_exponential(state.numbers, index, ARRIVALS) / rate if rate else math.inf
-        set_timer(state.timers, station.arrival_timer, now + gap)
-    if len(tables.rate):
-        _redraw_work(state, index, now)
-        for at in range(tables.first_feeder[index], tables.first_feeder[index + 1]):
-            if tables.rate_columns[tables.feeder[at]] > 1:
-                _redraw_work(state, tables.feeder[at], now)
-
-
-@hot_subkernel
-def _rate_now(state: State, index: int) -> float:
-    parts_at_next = state.stations[max(state.tables.next_station[index], 0)].parts
-    return table_rate(state.tables, index, state.stations[index].parts, parts_at_next)
-
-
-@hot_subkernel
-def _redraw_work(state: State, index: int, now: float) -> None:
-    """Time the earlier of the finish and the failure of a machine with a rate table."""
-    machine = state.stations[index].first_machine
-    if state.machines[machine].mode == WORKING:
-        rate = _rate_now(state, index) + 1 / state.numbers.mtbf[index]
-        wait = next_exponential(state.numbers, index, CYCLES) / rate if rate else math.inf
-        set_timer(state.timers, machine, now + wait)
-
-
-@hot_subkernel
-def fails_or_resumes(state: State, number: int, now: float) -> bool:
-    """Handle the timer of a machine with a rate table. False if it has finished its part."""
-    machine, numbers = state.machines[number], state.numbers
-    index = machine.station
-    if machine.mode == DOWN:
-        machine.mode = WORKING
-        _redraw_work(state, index, now)
-        return True
-    failure_rate = 1 / numbers.mtbf[index]
-    if (
-        next_uniform(numbers, index, FAILURES) * (failure_rate + _rate_now(state, index))
-        >= failure_rate
-    ):
-        machine.mode = STANDING
-        return False
-    repair = numbers.mttr[index] * next_exponential(numbers, index, FAILURES)
-    state.stations[index].repair_time += repair
-    machine.mode = DOWN
-    set_timer(state.timers, number, now + repair)
-    return True
+class PlainState(CountingState):
+    interrupts = reserves = False

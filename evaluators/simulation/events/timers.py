@@ -15,33 +15,44 @@ class Timers(NamedTuple):
     timer: Ints
 
 
-def stopped_timers(count: int) -> Timers:
-    leaves = 1 << max(count - 1, 1).bit_length()
-    return Timers(np.full(2 * leaves, np.inf), np.tile(np.arange(leaves, dtype=np.int64), 2))
+def timers_due_at(times: Floats) -> Timers:
+    """A timer that is due at infinity is stopped."""
+    leaves = 1 << max(len(times) - 1, 1).bit_length()
+    due, timer = np.full(2 * leaves, np.inf), np.tile(np.arange(leaves, dtype=np.int64), 2)
+    due[leaves : leaves + len(times)] = times
+    if np.isfinite(times).any():
+        for node in range(leaves - 1, 0, -1):
+            earlier = 2 * node + int(due[2 * node + 1] < due[2 * node])
+            due[node], timer[node] = due[earlier], timer[earlier]
+    return Timers(due, timer)
 
 
-@hot_subkernel
+def due_times(timers: Timers) -> Floats:
+    return timers.due[len(timers.due) // 2 :]
+
+
+@inlined_subkernel
 def take_next(timers: Timers) -> tuple[float, int]:
-    """The next time and timer. Most are set again at once, so the tree waits for `settle`."""
+    """The next time and timer. Most are set again at once, so the tree waits for `put_back`."""
     timer = timers.timer[1]
     timers.due[len(timers.due) // 2 + timer] = np.inf
     return timers.due[1], timer
 
 
-@hot_subkernel
-def settle(timers: Timers, taken: int) -> None:
+@inlined_subkernel
+def put_back(timers: Timers, taken: int) -> None:
     if timers.due[len(timers.due) // 2 + taken] == np.inf:
         set_timer(timers, taken, np.inf)
 
 
-@inlined_subkernel
+@hot_subkernel
 def set_timer(timers: Timers, timer: int, due: float) -> None:
-    one = np.uint64(1)
-    node = np.uint64(len(timers.due) // 2 + timer)
-    timers.due[node] = due
+    one, dues, owners = np.uint64(1), timers.due, timers.timer
+    node = np.uint64(len(dues) // 2 + timer)
+    dues[node] = due
     while node > one:
-        rival_due, rival = timers.due[node ^ one], timers.timer[node ^ one]
+        rival_due, rival = dues[node ^ one], owners[node ^ one]
         timer = rival if rival_due < due else timer
         due = min(rival_due, due)
         node >>= one
-        timers.due[node], timers.timer[node] = due, timer
+        dues[node], owners[node] = due, timer

@@ -95,6 +95,7 @@ class LineRun:
             scrapped=int(line.fates[IS_SCRAPPED]),
             inside=inside,
             deadlocks=0,
+            by_product=self.totals().output,
         )
 
 

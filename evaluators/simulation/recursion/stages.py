@@ -111,7 +111,9 @@ def line_totals(plant: Plant, line: SerialLine, clocks: Floats, residence: Float
     part_time[:, line.stages["station"]] += residence
     part_time[:, plant.is_source] = clock[:, None] * plant.machines[plant.is_source]
     exits, left = float(line.fates[EXITS]), float(line.fates[EXITS] + line.fates[IS_SCRAPPED])
-    return Totals(clock, np.full(len(clock), exits), np.full(len(clock), left), part_time)
+    output, entered = np.full(len(clock), exits), np.full(len(clock), left)
+    controls = np.zeros((*part_time.shape, 2))
+    return Totals(clock, output, entered, part_time, part_time.sum(axis=1), controls)
 
 
 @hot_subkernel
