@@ -72,13 +72,25 @@ def _read(book: CalamineWorkbook, title: str, formats: _Formats, last_row: int |
 
 
 def xls_tabs(content: bytes) -> list[Tab]:
-    import xlrd
+    import xlrd.compdoc
 
+    _check_chains(xlrd.compdoc.CompDoc(content, logfile=io.StringIO()).SSAT)
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     formats = {sheet.name: _xls_formats(book, sheet) for sheet in book.sheets()}
     return _tabs(io.BytesIO(content), formats)
+
+
+def _check_chains(following: list[int]) -> None:
+    """xlrd would follow a ring of small sectors for ever."""
+    visited: dict[int, int] = {}
+    for start in range(len(following)):
+        sector = start
+        while 0 <= sector < len(following) and sector not in visited:
+            visited[sector], sector = start, following[sector]
+        if visited.get(sector) == start:
+            raise ValueError("its sectors form a ring")
 
 
 def _xls_formats(book: Any, sheet: Any) -> _Formats:

@@ -191,3 +191,13 @@ def test_a_full_disk_leaves_no_half_template(path, monkeypatch):
     with pytest.raises(OSError, match=r"No space.*line\.xlsx"):
         write_template(path)
     assert not list(path.parent.iterdir())
+
+
+def test_a_damaged_xls_file_is_not_read_for_ever(tmp_path):
+    content = bytearray((ROOT / "tests" / "fixtures" / "workbooks" / "line.xls").read_bytes())
+    # The header says which sector holds the chains of small sectors. The first now leads to itself.
+    chains = 512 * (1 + int.from_bytes(content[60:64], "little"))
+    content[chains : chains + 4] = bytes(4)
+    (tmp_path / "line.xls").write_bytes(content)
+    with pytest.raises(ModelError, match=r"not a readable workbook.*ring"):
+        load_model(tmp_path / "line.xls")
