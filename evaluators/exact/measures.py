@@ -1,74 +1,90 @@
-"""`exact`: build the chain, solve it, and read the stations' measures off its states."""
+"""What a distribution over the chain's states says of each station."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.exact.chain import build_chain, phase_rate
-from evaluators.exact.layout import Layout, layout_of, machines_in_work, unpack
-from evaluators.exact.size import estimated_states
-from evaluators.exact.stationary import stationary_distribution
-from evaluators.jit.decorators import kernel
+from evaluators.exact.interpreter import run
+from evaluators.exact.layout import Layout, is_up, phase_rate, unpack
+from evaluators.jit.decorators import hot_subkernel, kernel
 from evaluators.jit.references import by_reference
-from evaluators.plant.definition import Design, Plant
-from evaluators.plant.start import spread_parts
-from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
-
-MOST_STATES = 3_000_000
 
 
-class _Means(NamedTuple):
-    """By station. `working`, `down` and `blocked` count machines."""
+class Means(NamedTuple):
+    """By station. `working`, `down` and `blocked` count machines; down comes first."""
 
-    first_level: Ints
-    occupancy: Floats
     working: Floats
     down: Floats
     blocked: Floats
     flows: Floats
+    first_level: Ints
+    occupancy: Floats
+    """The chance of 0, 1, … parts, station after station."""
+    fields: Floats
+    """The mean of each field."""
+    finished: Floats
+    """By pool: the machines that offer parts, down or not."""
+    offered: Floats
+    """By pool and buffer: the parts that wait to go there."""
 
 
-def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
-    layout = layout_of(plant, design)
-    expected = int(estimated_states(plant, design))
-    chain = build_chain(layout, spread_parts(plant, design), expected, MOST_STATES)
-    probabilities = stationary_distribution(chain)
-
-    levels = occupancy_offsets(plant, design)
-    means = _Means(levels, np.zeros(levels[-1]), *np.zeros((4, len(plant))))
-    _add_up(layout, chain.words, probabilities, means, np.zeros(len(layout.word), dtype=np.int64))
-    occupancy = np.split(means.occupancy, levels[1:-1])
-    return assemble(
-        "exact",
-        plant,
-        design,
-        means.flows,
-        mean_parts=np.array([shares @ np.arange(len(shares)) for shares in occupancy]),
-        occupancy=occupancy if settings.detail else None,
-        busy=means.working / plant.machines,
-        down=means.down / plant.machines,
-        blocked=means.blocked / plant.machines,
-        deadlock_rate=float(probabilities @ chain.deadlock_rate),
-        extras={"states": len(probabilities)},
+def means_of(layout: Layout, words: Ints, probabilities: Floats) -> Means:
+    stations, fields = len(layout.stations), len(layout.packing.word)
+    first_level = np.cumsum([0, *layout.stations["most_parts"] + 1], dtype=np.int64)
+    means = Means(
+        working=np.zeros(stations),
+        down=np.zeros(stations),
+        blocked=np.zeros(stations),
+        flows=np.zeros(stations),
+        first_level=first_level,
+        occupancy=np.zeros(first_level[-1]),
+        fields=np.zeros(fields),
+        finished=np.zeros(len(layout.pools)),
+        offered=np.zeros((len(layout.pools), len(layout.buffers))),
     )
+    # Reading a state takes about a quarter of the time of expanding it.
+    run(_add_up, len(words) // 4, layout, words, probabilities, means, np.zeros(fields, np.int64))
+    return means
 
 
 @kernel
-def _add_up(layout: Layout, words: Ints, probabilities: Floats, means: _Means, state: Ints) -> None:
-    layout = by_reference(layout)
+def _add_up(layout: Layout, words: Ints, probabilities: Floats, means: Means, state: Ints) -> None:
+    layout, means = by_reference(layout), by_reference(means)
     for index in range(len(probabilities)):
-        unpack(layout, words[index], state)
+        unpack(layout.packing, words[index], state)
         probability = probabilities[index]
-        for station in range(len(layout.capacity)):
-            in_work, working = machines_in_work(layout, state, station), 0
-            for field in range(layout.first_working[station], layout.first_down[station]):
-                working += state[field]
-            with_part = min(state[station], layout.tables.machines[station])
-            means.working[station] += probability * working
-            means.down[station] += probability * (in_work - working)
-            means.blocked[station] += probability * (with_part - in_work)
-            means.occupancy[means.first_level[station] + state[station]] += probability
-            finishing = state[layout.first_down[station] - 1]
-            if finishing:
-                means.flows[station] += probability * finishing * phase_rate(layout, state, station)
+        for field in range(len(state)):
+            means.fields[field] += probability * state[field]
+        for station in range(len(layout.stations)):
+            parts = state[layout.stations[station].parts]
+            means.occupancy[means.first_level[station] + parts] += probability
+        for pool in range(len(layout.pools)):
+            _add_machines(layout, state, pool, probability, means)
+        for buffer in range(len(layout.buffers)):
+            for field in range(layout.buffers[buffer].blocked, layout.buffers[buffer].end_blocked):
+                if state[field]:
+                    means.offered[state[field] - 1, buffer] += probability
+
+
+@hot_subkernel
+def _add_machines(
+    layout: Layout, state: Ints, index: int, probability: float, means: Means
+) -> None:
+    pool = layout.pools[index]
+    at, station = pool.station, layout.stations[pool.station]
+    finished = min(state[pool.offered], pool.machines)
+    means.finished[index] += probability * finished
+    if not is_up(layout, state, index):
+        means.down[at] += probability
+        return
+    for phase in range(pool.phases):
+        means.working[at] += probability * state[pool.working + phase]
+        for stop in range(pool.first_stop, pool.first_elapsed):
+            means.down[at] += probability * state[layout.stops[stop].down + phase]
+    means.blocked[at] += probability * finished
+    finishing = state[pool.working + pool.phases - 1]
+    if finishing:
+        means.flows[at] += (
+            probability * finishing * phase_rate(layout, state, index) * station.batch
+        )

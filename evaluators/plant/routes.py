@@ -42,6 +42,11 @@ def inlet(plant: Plant, feeder: int | None, station: int) -> int:
     return inlets.get((feeder, station), inlets.get((None, station), -1))
 
 
+def buffers_of(plant: Plant, station: int) -> range:
+    first = inlet(plant, None, station)
+    return range(first, first + (len(plant.stations[station].assembles) or 1) * (first >= 0))
+
+
 @lru_cache(maxsize=16)
 def _inlets(plant: Plant) -> dict[tuple[int | None, int], int]:
     inlets: dict[tuple[int | None, int], int] = {}
