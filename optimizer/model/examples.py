@@ -21,6 +21,8 @@ def write_starter(example: str, out: Path | None) -> str:
     """Write an example, and return what to tell the user. A name such as `line.xlsx` or
     `line.yaml` that is no example's is taken as the file to write."""
     examples = example_files()
+    if example == "log":
+        return _write_log(examples["starter"].parent / "logs", out)
     if example not in examples and Path(example).suffix in (".xlsx", ".yaml", ".yml") and not out:
         example, out = "starter", Path(example)
     if example in _WORKBOOK_NAMES or (example == "starter" and out and out.suffix == ".xlsx"):
@@ -31,7 +33,7 @@ def write_starter(example: str, out: Path | None) -> str:
         names = [name for name in examples if "." not in name]
         near = "".join(f" Did you mean {name!r}?" for name in get_close_matches(example, names, 1))
         raise BufoptError(
-            f"there is no example {example!r}.{near} There are: xlsx, {', '.join(names)}."
+            f"there is no example {example!r}.{near} There are: xlsx, log, {', '.join(names)}."
         )
 
     source = examples[example]
@@ -42,6 +44,15 @@ def write_starter(example: str, out: Path | None) -> str:
             (path.parent / name).write_bytes(examples[name].read_bytes())
     path.write_bytes(source.read_bytes())
     return f"Wrote {path}. Next: bufopt {'study' if models else 'optimize'} {path}"
+
+
+def _write_log(folder: Path, out: Path | None) -> str:
+    """With the model of its line, which lacks only the stops."""
+    log = _free(out or Path("pump-stops.csv"), ".csv")
+    model = _free(log.parent / "pump-line.yaml", ".yaml")
+    log.write_bytes((folder / "pump-stops.csv").read_bytes())
+    model.write_bytes((folder / "pump-line.yaml").read_bytes())
+    return f"Wrote {log} and {model}. Next: bufopt fit {log} --model {model}"
 
 
 def _free(path: Path, suffix: str) -> Path:
