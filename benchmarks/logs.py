@@ -98,7 +98,7 @@ _MEASURED = """
 import atexit, contextlib, io, re, sys
 from optimizer.cli import main
 peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) // 1024
-atexit.register(lambda: print(f"{peak():>5} MB", end="", file=sys.__stdout__))
+atexit.register(lambda: print(f"{peak():>5} MB, ", end="", file=sys.__stdout__))
 sys.stdout = sys.stderr = io.StringIO()
 main()
 """

@@ -4,11 +4,12 @@ Only these columns are read. No other, such as an operator's name, can reach the
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from optimizer.model.faults import ModelError, listed, shown, suggestion
-from optimizer.model.logs.states import kind_of
+from optimizer.model.logs.states import folded, kind_of
 from optimizer.model.logs.timestamps import Content, content_of
 from optimizer.model.quantities import SECONDS, TIME_UNITS
 
@@ -33,9 +34,9 @@ _WORDS = {
     "part": "serial part workpiece piece case job item id",
     "count": "items parts pieces count counter quantity qty produced output units good",
 }
-_PEOPLE = (
+_NEVER = (
     "operator person user employee worker technician mechanic by crew team supervisor author "
-    "comment comments note notes remark remarks"
+    "comment comments note notes remark remarks flag"
 )
 _OTHER_TIMES = "shift created modified updated planned scheduled order batch report export"
 _NOT = {
@@ -46,7 +47,7 @@ _NOT = {
     "duration": "shift planned scheduled cycle total target",
     "state": "id record approval order ticket",
     "reason": "machine equipment asset product part shift order material",
-    "part": "type name count machine station equipment asset reason shift order product line",
+    "part": "type class name count machine station equipment asset reason shift order product line",
     "count": "scrap reject rejected rejects bad defect target planned stop alarm per",
 }
 
@@ -82,9 +83,15 @@ def names_a_role(header: str) -> bool:
 
 
 def find_columns(
-    headers: Sequence[str], sample: Sequence[Sequence[str]], given: Mapping[str, str]
+    headers: Sequence[str],
+    sample: Sequence[Sequence[str]],
+    given: Mapping[str, str],
+    labels: Collection[str] = (),
 ) -> dict[str, Column]:
-    """By role. `given` names headers by role, and "none" for a role that no column has."""
+    """By role. `given` names headers by role, and "none" for a role that no column has.
+
+    `labels` are states or reasons that the user names, which show where those stand.
+    """
     free = []
     for position, header in enumerate(headers):
         cells = [row[position] for row in sample if position < len(row)]
@@ -122,7 +129,8 @@ def find_columns(
     take("end", ("number",) if by_number else ("moment", "clock"), as_end)
     if found["start"].content == "clock":
         take("end_date", ("date",), lambda column: _strength(column.words, "end"))
-        take("date", ("date", "moment"), lambda column: 1 + _strength(column.words, "start"))
+        for content in ("date", "moment"):
+            take("date", (content,), lambda column: 1 + _strength(column.words, "start"))
         take("date", ("number",), lambda column: "date" in column.words)
         if "date" not in found:
             raise ModelError(
@@ -130,9 +138,11 @@ def find_columns(
                 "dates. Add one, or name it like --columns date=HEADER."
             )
     take("duration", ("number", "clock", "text"), _as_duration)
-    take("state", ("text", "number"), lambda column: _as_label(column, "state"))
-    take("machine", ("text", "number"), lambda column: _as_label(column, "machine"))
-    take("reason", ("text", "number"), lambda column: _as_label(column, "reason"))
+    take("state", ("text", "number"), lambda column: _as_label(column, "state", labels))
+    take("machine", ("text", "number"), lambda column: _as_label(column, "machine", ()))
+    if "state" in found:
+        labels = set(labels) - set(map(folded, found["state"].sample))
+    take("reason", ("text", "number"), lambda column: _as_label(column, "reason", labels))
     take("count", ("number",))
     take("part", ("text", "number"))
     take("machine", ("text",), lambda column: column.words == ("name",))
@@ -159,7 +169,7 @@ def _given(columns: Sequence[Column], given: Mapping[str, str]) -> dict[str, Col
 
 def _strength(words: Sequence[str], role: str) -> float:
     """From 0, for a header that does not name the role, to 1."""
-    if not set(words).isdisjoint(f"{_PEOPLE} {_NOT[role]}".split()):
+    if not set(words).isdisjoint(f"{_NEVER} {_NOT[role]}".split()):
         return 0.0
     signs = _WORDS[role].split()
     return max((1 - at / len(signs) for at, sign in enumerate(signs) if sign in words), default=0.0)
@@ -170,11 +180,20 @@ def _as_duration(column: Column) -> float:
     return _strength(column.words, "duration") * has_digits
 
 
-def _as_label(column: Column, role: str) -> float:
-    """Words are better than codes, and best where they say what a row means."""
-    strength = _strength(column.words, role)
+def _as_label(column: Column, role: str, labels: Collection[str]) -> float:
+    """Words are better than codes, and best where they say what most rows mean."""
+    strength, counts = _strength(column.words, role), Counter(column.sample)
+    is_text = column.content == "text"
+    may_hold = strength or (
+        is_text and role == "reason" and set(column.words).isdisjoint(_NEVER.split())
+    )
+    if may_hold and any(folded(text) in labels for text in counts):
+        return 10 + strength
     if not strength:
         return 0.0
-    meanings = {kind_of(text) for text in set(column.sample)} - {None}
-    telling = len(meanings) * (role != "machine")
-    return strength + 0.5 * (column.content == "text") + 0.1 * ("name" in column.words) + telling
+    known = (
+        0
+        if role == "machine"
+        else sum(n for text, n in counts.items() if kind_of(text) is not None)
+    )
+    return strength + is_text / 2 + 0.1 * ("name" in column.words) + 2 * known / counts.total()

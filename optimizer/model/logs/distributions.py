@@ -98,13 +98,22 @@ def class_limits(measured: Floats) -> list[float]:
         excess = sum(len(each) * fit_times(each).excess(times) for each in classes)
         return float(np.abs(excess - target).max() / ordered.sum())
 
+    def separation(cut: int) -> float:
+        """The log-likelihood of the classes, as if each were exponential."""
+        classes = np.split(ordered, sorted([*cuts, cut]))
+        return sum(len(each) * math.log(len(each) / each.mean()) for each in classes if len(each))
+
     cuts: list[int] = []
     best = misfit(cuts)
     if best <= _CLOSE_ENOUGH or (best < _TOO_FAR and _is_of_one_family(ordered)):
         return []
     candidates = _candidate_cuts(ordered)
     while len(cuts) + 1 < _MOST_CLASSES and best > _CLOSE_ENOUGH:
-        found, cut = min((misfit([*cuts, cut]), cut) for cut in candidates)
+        misfits = {cut: misfit([*cuts, cut]) for cut in candidates}
+        # Many cuts fit about as well. People expect the one that lies between two kinds of stop.
+        enough = max(min(misfits.values()) + _CLOSE_ENOUGH, best / 3)
+        cut = max((cut for cut in candidates if misfits[cut] <= enough), key=separation)
+        found = misfits[cut]
         if not found < (1 - _WORTHWHILE) * best:
             break
         cuts, best = [*cuts, cut], found

@@ -23,6 +23,7 @@ from optimizer.model.tables.formats import readable
 
 # Enough to see what each column holds, and past any title above the headers.
 _SAMPLE_ROWS, _SAMPLE_BYTES, _TITLE_ROWS = 2_000, 2**20, 50
+_LOG_TITLE = re.compile("log|event|stop|downtime|delay|state", re.IGNORECASE)
 _CELL_ADDRESS = re.compile(rb' r="([A-Z]{1,3})([0-9]{1,7})"')
 
 
@@ -151,6 +152,8 @@ def _of_workbook(path: Path, sheet: str | None) -> Source:
             found[name] = source
         except ModelError as error:
             faults.append(error)
+    titled = {name: each for name, each in found.items() if _LOG_TITLE.search(name)}
+    found = titled or found
     if len(found) > 1:
         raise ModelError(f"the sheets {listed(found)} each hold a log. Name one with --sheet.")
     if not found:
@@ -169,7 +172,7 @@ def _of_sheet(name: str, cells: Any) -> Source:
         texts = ([_text(row[at]) for at in positions] for row in islice(rows(), header + 1, None))
         return pd.DataFrame(texts, columns=positions, dtype=object)
 
-    return _source(name, top, header, read)
+    return _source(f"{name}#{cells.name}", top, header, read)
 
 
 def _check_size(path: Path) -> None:

@@ -247,6 +247,7 @@ def _fit_stations(
         for machine in machines:
             own = rows.iloc[by_machine[0][machine]]
             scheduled = hours.scheduled(machine, own)
+            own = hours.without_breaks(machine, own)
             stays = visits.iloc[by_machine[1].get(machine, [])]
             if scheduled.total > 0:
                 lanes = count if count <= limits.MACHINES else 1

@@ -19,6 +19,8 @@ from optimizer.model.plant.shifts import shift_text
 
 # A stop that is split over rows often ends at 13:59:59 and goes on at 14:00:00.
 _SPLIT_SLACK = 1.001
+# In characters. Hours that take longer to say are habits, and no shift plan.
+_LONGEST_PLAN = 60
 
 
 class Basis(Enum):
@@ -72,20 +74,25 @@ class Hours:
             own["start"].to_numpy()[~self._breaks[name].holds(own["start"].to_numpy() + 1)]
             for name, own in rows[rows["kind"] <= Kind.STOP].groupby("machine", observed=True)
         ]
-        silent = []
-        if begins and not shifts.keys() >= set(rows["machine"].unique()):
-            silent = schedule.silent_windows(self.calendar, np.concatenate(begins))
-        self.shift = schedule.shift_without([*breaks, *silent]) if breaks or silent else None
-        """The hours of the week that the log shows work in, unless they are all."""
-        self._usual = self.calendar.whole - self.calendar.spans(silent)
-        empty = self.calendar.whole - busy
+        whole, names = self.calendar.whole, set(rows["machine"].unique())
+        shutdowns, silent = schedule.shutdowns(rows["start"].to_numpy(), whole), []
+        if begins and not shifts.keys() >= names:
+            silent = schedule.silent_windows(self.calendar, np.concatenate(begins), shutdowns)
+        self._usual = whole - self.calendar.spans(silent)
+        empty = whole - busy
         self._closed = (
             empty[empty.lengths > HOUR] if shows_work else schedule.silences(empty, self._usual)
         )
-        if self.shift and self.shift.periods:
+        # One machine can be under repair for a week, but a plant's other machines would log on.
+        self._closed |= shutdowns if len(names) > 2 and not shows_work else NEVER
+        self.shift: Shift | None = None
+        """The hours of the week that the log shows work in, if they are a plain shift plan."""
+        if (breaks or silent) and (shift := schedule.shift_without([*breaks, *silent])).periods:
+            text = shift_text(shift)
+            self.shift = shift if len(text) <= _LONGEST_PLAN else None
+            when = f"at {text}" if self.shift else f"in {168 * shift.share:.0f} hours of the week"
             account.readings.append(
-                f"The log shows work at {shift_text(self.shift)}. Other hours count neither as up "
-                "nor as down."
+                f"The log shows work {when}. Other hours count neither as up nor as down."
             )
         self._count_gaps(self._closed, self._usual)
 
@@ -95,6 +102,8 @@ class Hours:
         if shift:
             hours = self.calendar.whole & self.calendar.spans(schedule.windows_of(shift))
         stops = _spans(rows[rows["kind"] == Kind.STOP], _SPLIT_SLACK)
+        if not shift:
+            hours |= schedule.overtime(self.calendar.whole - hours, stops)
         hours -= self._closed | self._breaks[name] | _spans(rows[rows["kind"] == Kind.PLANNED])
         if rows["is_change"].all():
             hours &= _spans(rows)
@@ -112,6 +121,11 @@ class Hours:
         silent = schedule.silences(spells, hours)
         self._count_gaps(silent, hours)
         return hours - silent
+
+    def without_breaks(self, name: str, rows: Any) -> Any:
+        starts, ends = rows["start"].to_numpy(), rows["end"].to_numpy()
+        is_break = self._breaks[name].within(starts, np.nan_to_num(ends)) >= ends - starts
+        return rows[~(is_break & (rows["kind"] == Kind.STOP) & (ends > starts))]
 
     def _count_gaps(self, gaps: Spans, hours: Spans) -> None:
         lengths = hours.within(gaps.starts, gaps.ends)

@@ -24,10 +24,16 @@ def add_kinds(rows: Any, options: Options, account: Account) -> Any:
     """The rows with a `kind` in place of their `state`. That stands in for a missing reason."""
     labels = [*rows["state"].cat.categories, *rows["reason"].cat.categories]
     stated = stated_kinds(options, labels)
+    # State 1 is not reason 1.
+    states = set(map(folded, rows["state"].cat.categories))
+    of_reasons = {label: kind for label, kind in stated.items() if label not in states}
     groups = rows.groupby(["state", "reason", "is_change"], observed=True, sort=True)
     combinations, of_row = list(groups.size().index), groups.ngroup().to_numpy()
     is_unbroken, follows_parts = _is_unbroken(rows), _follows_parts(rows)
-    found = [_kind(*each[:2], stated, is_unbroken or each[2]) for each in combinations]
+    found = [
+        _kind(state, reason, stated, of_reasons, is_unbroken or is_change)
+        for state, reason, is_change in combinations
+    ]
     knows_work = any(kind is Kind.WORKING for kind, _ in found)
     for at, (state, reason, is_change) in enumerate(combinations):
         kind, label = found[at]
@@ -63,7 +69,11 @@ def add_kinds(rows: Any, options: Options, account: Account) -> Any:
 
 
 def _kind(
-    state: str, reason: str, stated: dict[str, Kind], shows_all_time: bool
+    state: str,
+    reason: str,
+    stated: dict[str, Kind],
+    of_reasons: dict[str, Kind],
+    shows_all_time: bool,
 ) -> tuple[Kind | None, str]:
     """With the label that says so."""
 
@@ -73,8 +83,8 @@ def _kind(
         is_doubtful = kind is Kind.WORKING and not (shows_all_time or plainly_means_work(label))
         return None if is_doubtful else kind
 
-    if folded(reason) in stated:
-        return stated[folded(reason)], reason
+    if folded(reason) in of_reasons:
+        return of_reasons[folded(reason)], reason
     of_state = stated.get(folded(state), by_words(state))
     of_reason = by_words(reason)
     if of_state is None and of_reason is not None:

@@ -66,11 +66,22 @@ def doubts(fit: Fit, given: Mapping[str, Mapping[str, Any]], follows_parts: bool
         yield f"The log has no rows for {listed(missing)}, so the model's values stay."
     if names := named(lambda each: 0 < len(each.stop_lengths) < _FEW_STOPS):
         yield (
-            f"The figures of {names} rest on fewer than {_FEW_STOPS} stops. `optimize --target` "
-            "shows what that does to the chance of reaching a target."
+            f"The figures of {names} rest on fewer than {_FEW_STOPS} stops. With --target, "
+            "optimize shows what that does to the chance of reaching a target."
         )
-    for station in fit.stations:
-        yield from _of_station(station, given.get(station.name), fit)
+    if names := named(_has_an_outlier):
+        longest = max(each.stop_lengths.max() for each in filter(_has_an_outlier, fit.stations))
+        yield (
+            f"A single stop, of up to {longest / HOUR:,.1f} h, is over a quarter of the downtime "
+            f"of {names}. If that was a shutdown or a late entry, leave it out with --longest-stop."
+        )
+    if names := named(lambda each: each.stop_lengths.sum() > each.scheduled / 2):
+        yield (
+            f"Over half of the time of {names} is downtime. Check that all those rows are stops: "
+            "--working, --idle and --ignore name those that are not."
+        )
+    for station in fit.stations if given else ():
+        yield from _against_the_model(station, given[station.name], fit)
     if follows_parts and not given:
         yield "Each buffer is the least that held the parts seen waiting. Check their sizes."
         rows = fit.model.document["stations"]
@@ -93,21 +104,13 @@ def _working_time_is_assumed(station: FittedStation) -> bool:
     return by_work and station.basis is Basis.ASSUMED and station.working_share == 1
 
 
-def _of_station(station: FittedStation, row: Mapping[str, Any] | None, fit: Fit) -> Iterator[str]:
-    name, lengths = repr(station.name), station.stop_lengths
-    if len(lengths) >= _FEW_STOPS and lengths.max() > max(lengths.sum() / 4, 4 * HOUR):
-        yield (
-            f"One stop of {name} lasted {lengths.max() / HOUR:,.1f} h, which is "
-            f"{lengths.max() / lengths.sum():.0%} of its downtime. If that was a shutdown or a "
-            "late entry, leave it out with --longest-stop."
-        )
-    if lengths.sum() > station.scheduled / 2:
-        yield (
-            f"{name} is down {lengths.sum() / station.scheduled:.0%} of the time. Check that all "
-            "those rows are stops: --working, --idle and --ignore name those that are not."
-        )
-    if row is None:
-        return
+def _has_an_outlier(station: FittedStation) -> bool:
+    lengths = station.stop_lengths
+    return len(lengths) >= _FEW_STOPS and lengths.max() > max(lengths.sum() / 4, 4 * HOUR)
+
+
+def _against_the_model(station: FittedStation, row: Mapping[str, Any], fit: Fit) -> Iterator[str]:
+    name = repr(station.name)
     count, seen = machine_count(row), len(station.machines)
     if count > 1 and seen == 1 and station.basis is not Basis.SHOWN:
         yield f"The stops under {name} are taken as those of all its {count} machines together."

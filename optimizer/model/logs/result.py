@@ -104,7 +104,7 @@ class Fit:
         top = [f"{_MARK} to {wording.plural(self.rows, 'row')}.", "", *self.readings, *self.counted]
         if self.doubts:
             top += ["", *(f"CHECK: {doubt}" for doubt in self.doubts)]
-        if self.shift and self.shift.periods:
+        if self.shift:
             top += ["", "Results are per hour worked. For results by the calendar, add:"]
             top += [f'shift: "{shift_text(self.shift)}"']
         lines, in_stations = list(_comments(top)), False

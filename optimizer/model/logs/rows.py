@@ -13,10 +13,11 @@ from evaluators.arrays import Floats
 from optimizer.model import limits
 from optimizer.model.faults import ModelError, shown
 from optimizer.model.logs import timestamps
-from optimizer.model.logs.columns import Column, find_columns
+from optimizer.model.logs.columns import ROLES, Column, find_columns
 from optimizer.model.logs.files import open_log
 from optimizer.model.logs.meanings import add_kinds
 from optimizer.model.logs.options import Account, Options
+from optimizer.model.logs.states import folded
 from optimizer.model.logs.timestamps import DAY, Stamps, each_distinct
 from optimizer.model.quantities import SECONDS
 from optimizer.model.values import CONTROL_CHARACTER, parse_time_unit
@@ -55,6 +56,7 @@ def read_rows(logs: Sequence[Any], options: Options, account: Account) -> Any:
         with _naming(log):
             _add_times(file, order, options, account)
     rows = pd.concat([file.rows for file in files], ignore_index=True)
+    used = [(file.name, dict(file.columns)) for file in files]
     del files, stamps
     for label in ("machine", "state", "reason"):
         rows[label] = _labels(rows[label])
@@ -67,7 +69,12 @@ def read_rows(logs: Sequence[Any], options: Options, account: Account) -> Any:
     if rows.empty:
         raise ModelError(f"no row of the log can be used. {' '.join(account.counted())}")
     rows = rows.sort_values(["machine", "start", "end"], ignore_index=True, kind="stable")
-    rows["part"] = rows["part"] if _names_parts(rows) else -1
+    has_parts = _names_parts(rows)
+    rows["part"] = rows["part"] if has_parts else -1
+    for name, columns in reversed(used):
+        roles = (role for role in ROLES if role in columns and (has_parts or role != "part"))
+        told = ", ".join(f"{role} = {shown(columns[role].header)}" for role in roles)
+        account.readings.insert(0, f"Columns of {name}: {told}.")
     same = ["machine", "start", "end", "state", "reason", "part", "count"]
     rows = _dropping(rows, rows.duplicated(same), "duplicates left out", account)
     rows["count"] = _counts(rows)
@@ -85,7 +92,9 @@ def _naming(log: Any) -> Iterator[None]:
 
 def _read(log: Any, options: Options, unit: float | None, account: Account) -> _File:
     source = open_log(log, options.sheet)
-    columns = find_columns(source.headers, source.sample, options.columns)
+    named = (*options.stop, *options.working, *options.idle, *options.ignore)
+    labels = {folded(word) for entry in named for word in (entry, *entry.split(","))}
+    columns = find_columns(source.headers, source.sample, options.columns, labels)
     if columns.keys().isdisjoint({"end", "duration", "state", "reason"}):
         raise ModelError(
             f"rows start at {shown(columns['start'].header)}, but no column holds their end, "
@@ -115,9 +124,9 @@ def _read(log: Any, options: Options, unit: float | None, account: Account) -> _
             if "end" not in columns:
                 raise
             del columns["duration"]
-    told = ", ".join(f"{role} = {shown(column.header)}" for role, column in columns.items())
-    account.readings.append(f"Columns of {source.name}: {told}.")
-    unnamed = options.stations.get("", PurePath(source.name).stem)
+    unnamed = options.stations.get(
+        "", "log" if isinstance(log, pd.DataFrame) else PurePath(log).stem
+    )
     rows = pd.DataFrame(
         {role: texts.get(role, "") for role in ("state", "reason", "part")}
         | {"machine": texts.get("machine", unnamed)}

@@ -30,6 +30,7 @@ _PUNCTUALITY = 20 * MINUTE
 # 2,000.
 _OUTLYING = 25
 _SHORTEST_SILENCE = 2 * HOUR
+_LONG_WEEKEND = 4 * DAY
 
 
 class Window(NamedTuple):
@@ -84,11 +85,11 @@ def shift_without(windows: Sequence[Window]) -> Shift:
     return Shift(tuple(zip(minutes.starts.tolist(), minutes.ends.tolist(), strict=True)), WEEK)
 
 
-def silent_windows(calendar: Calendar, moments: Floats) -> list[Window]:
+def silent_windows(calendar: Calendar, moments: Floats, shutdowns: Spans) -> list[Window]:
     """The times of the day and week at which none of the moments falls, though many should."""
     moments = np.unique(moments)
     windows: list[Window] = []
-    left = calendar.whole
+    left = calendar.whole - shutdowns
     # A short break stands out only once the weekends are gone.
     for period in (DAY, WEEK, DAY):
         folded = np.unique(calendar.wall(moments) % period)
@@ -171,6 +172,23 @@ def are_breaks(calendar: Calendar, stops: Spans, window: Window) -> Bools:
         for edges, usual in ((stops.starts, window.start), (stops.ends, window.end))
     ]
     return np.asarray(is_near[0] & is_near[1] & (stops.lengths > (window.end - window.start) / 2))
+
+
+def shutdowns(moments: Floats, whole: Spans) -> Spans:
+    """The silences between these moments that no long weekend explains."""
+    ordered = np.unique(moments)
+    found = silences(Spans(ordered[:-1], ordered[1:]), whole)
+    return found[found.lengths > _LONG_WEEKEND]
+
+
+def overtime(off: Spans, spells: Spans) -> Spans:
+    """Where a spell runs on into the first half of a time off and ends there, that was no rest."""
+    piece = np.minimum(np.searchsorted(off.ends, spells.ends), len(off) - 1)
+    if not len(off):
+        return NEVER
+    starts, middles = off.starts[piece], (off.starts + off.lengths / 2)[piece]
+    runs_on = (spells.starts < starts) & (starts < spells.ends) & (spells.ends < middles)
+    return Spans.of(starts[runs_on], spells.ends[runs_on])
 
 
 def silences(spells: Spans, scheduled: Spans) -> Spans:

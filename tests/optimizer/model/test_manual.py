@@ -8,7 +8,7 @@ from optimizer.model import load_model
 from tests.cases import ROOT
 
 
-@pytest.mark.parametrize("page", ["model.md", "tables.md"])
+@pytest.mark.parametrize("page", ["model.md", "recipes.md", "tables.md"])
 def test_examples(tmp_path, page):
     text = (ROOT / "docs" / page).read_text("utf-8")
     examples = re.findall(r"(?s)```(yaml|toml|csv)\n(.*?)```", text)

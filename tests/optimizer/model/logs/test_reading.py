@@ -141,6 +141,12 @@ def test_a_silent_logger_is_no_downtime():
     assert station["mttr"] == pytest.approx(1200, rel=0.01)
 
 
+def test_a_code_that_the_user_names_is_a_state_before_it_is_a_reason():
+    log = SHAPES["changes"].assign(alarm=lambda rows: (rows["state"] == "Fault").astype(int))
+    log["state"] = log["state"].map({"Fault": 3, "Running": 1})
+    assert_is_the_clean_one(station_of(log, stop=3, working=1), tolerance=0.004)
+
+
 def test_waiting_and_planned_time_are_no_downtime_and_people_stay_out(tmp_path):
     gaps = CLEAN[GAPS.shift(-1) > 3000]
 
