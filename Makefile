@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: demo test test-browser benchmark
 
 demo: .venv/.app
-	$(BIN)/bufopt optimize configs/press-line.yaml --budget 20
+	$(BIN)/bufopt optimize configs/engine-line.yaml
 
 test: .venv/.dev
 	$(BIN)/ruff check .

@@ -49,7 +49,9 @@ def fit(
     unit: Annotated[Text, _option("UNIT", "Of bare durations: s, min, h or d.")] = None,
     shift: Annotated[Text, _option("HOURS", 'The hours worked: "Mon-Fri 06:00-22:00".')] = None,
     longest_stop: Annotated[Text, _option("T", "Leave out stops longer than this: 8h.")] = None,
-    sheet: Annotated[Text, _option("NAME", "The sheet of a workbook that holds the log.")] = None,
+    sheet: Annotated[
+        Text, _option("NAME", "The sheet with the log, or else with the model.")
+    ] = None,
     seed: Annotated[int, _option("N", "The same seed gives the same numbers.")] = 1,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON value; write files only with --out.")

@@ -38,7 +38,7 @@ def show_checkup(found: Checkup) -> Group:
     )
     neck = "arrivals at " * found.ceiling.by_arrivals + plant.stations[found.ceiling.station].name
     low, high = (wording.rate(bound, unit) for bound in found.bounds)
-    limit = "unlimited buffers" if found.ceiling.is_limit else "which no buffers can pass"
+    limit = "unlimited buffers" if found.ceiling.is_limit else "a bound for any buffers"
     fast, search, accurate = (found.picks[alias] for alias in ("fast", "search", "accurate"))
     fitting = ", ".join(name for name, why in found.objections.items() if not why)
     return lines(
@@ -56,6 +56,7 @@ def show_checkup(found: Checkup) -> Group:
             *(("Assumed", each) for each in model.assumptions),
             ("Bottleneck", neck),
             ("Throughput", f"from {low} (one part at a time) to {high} ({limit})"),
+            _per_hour_worked(found),
             ("fast", f"{fast.method}, since {fast.reason}"),
             ("fast, in a search", f"{search.method}, since {search.reason}")
             if search.method != fast.method
@@ -63,6 +64,19 @@ def show_checkup(found: Checkup) -> Group:
             ("accurate", f"{accurate.method}, since {accurate.reason}"),
             ("Methods that fit", fitting),
         ),
+    )
+
+
+def _per_hour_worked(found: Checkup) -> tuple[str, str] | None:
+    """With shifts, a rate by the calendar is not the one that people know."""
+    unit, shift = found.model.time_unit, found.model.plant.stations[found.ceiling.station].shift
+    if unit is None or shift is None:
+        return None
+    per_day = found.bounds[1] * wording.converted(1, "d", unit)
+    per_hour = wording.number(per_day / 24 / shift.share)
+    return (
+        "",
+        f"by the calendar; at most {per_hour} an hour worked, or {wording.number(per_day)} a day",
     )
 
 

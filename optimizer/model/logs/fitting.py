@@ -84,7 +84,7 @@ def fit(
     longest_stop
         Such as "8 h". Longer stops are left out, as shutdowns.
     sheet
-        The sheet of a workbook that holds the log.
+        The sheet of a workbook that holds the log, or else the model.
     seed
         Of the simulation that compares the model with the log.
     progress
@@ -109,7 +109,10 @@ def fit(
         sheet=sheet,
     )
     report = progress or (lambda stage, share: None)
-    base, account = _base_document(model), Account()
+    in_workbook = any(
+        isinstance(log, str | PathLike) and ".xls" in Path(log).suffix.lower() for log in logs
+    )
+    base, account = _base_document(model, None if in_workbook else sheet), Account()
     report("Reading", 0.0)
     rows = read_rows(logs, options, account)
     report("Fitting", 0.6)
@@ -173,12 +176,14 @@ def _shift(text: object) -> Shift:
         raise ModelError(f"--shift: {error}") from None
 
 
-def _base_document(model: Any) -> Entries | None:
+def _base_document(model: Any, sheet: str | None) -> Entries | None:
     """The model's document. It may still lack the cycle times that the log is to give."""
     if model is None:
         return None
     try:
-        document = dict((model if isinstance(model, Model) else load_model(model)).document)
+        document = dict(
+            (model if isinstance(model, Model) else load_model(model, sheet=sheet)).document
+        )
     except ModelError as error:
         faults = [line for line in str(error).splitlines() if not line.endswith("faults:")]
         is_table = not isinstance(model, Mapping) and Path(model).suffix not in _DOCUMENTS
