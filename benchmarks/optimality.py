@@ -168,10 +168,7 @@ def small(count=72):
 
 
 def simulated(model, designs, parts, seed):
-    totals = compare(
-        model.plant, [model.today._replace(buffers=each) for each in designs], parts, seed
-    )
-    return totals.output.sum(axis=(0, 1)) / totals.clock.sum(axis=(0, 1))
+    return compare(model.plant, designs, parts, seed).throughput.mean(axis=1)
 
 
 def long_search(model, start, seed):

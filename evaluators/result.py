@@ -60,6 +60,9 @@ class Evaluation:
     """Cycles of parts that block each other, per time unit. None if the method cannot tell."""
     throughput_by_product: Mapping[str, float] | None = None
     """None if the plant names no products."""
+    wip_interval: tuple[float, float] | None = None
+    """At 95 %, as is the next. Only simulation has them."""
+    lead_time_interval: tuple[float, float] | None = None
     extras: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON keys, such as the joint distributions of `tandem`."""
 
@@ -71,7 +74,9 @@ class Evaluation:
             "throughput": self.throughput,
             "interval": None if self.interval is None else list(self.interval),
             "wip": self.wip,
+            "wip_interval": self.wip_interval and list(self.wip_interval),
             "lead_time": self.lead_time,
+            "lead_time_interval": self.lead_time_interval and list(self.lead_time_interval),
             "converged": self.converged,
             "warnings": list(self.warnings),
             "jam_rate": self.deadlock_rate,

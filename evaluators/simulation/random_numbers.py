@@ -277,10 +277,8 @@ def _fill(numbers: RandomNumbers, time: int, values: Floats) -> None:
             values[at] = least
         total = least * len(values)
     elif law == _EXPONENTIAL:
-        for at in range(len(values)):
-            value, stream = variates.exponential(stream)
-            values[at] = scale * value
-            total += scale * value
+        stream = variates.fill_exponential(stream, scale, values)
+        total = variates.total(values)
     elif law == _GAMMA:
         stream = variates.fill_gamma(stream, shape, scale, values)
         for at in range(len(values)):

@@ -12,13 +12,15 @@ from collections.abc import Callable
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.jit.decorators import hot_subkernel
+from evaluators.jit.decorators import hot_subkernel, inlined_subkernel, summing_subkernel
 
 Stream = np.uint64
 
-_LAYERS = 256
-_EXPONENTIAL_TAIL = 7.69711747013105
-_NORMAL_TAIL = 3.654152885361009
+# With so many, under one draw in a hundred needs a second look, and the tables still stay in the
+# nearest cache. The tails begin where that many layers of equal area just reach the density's top.
+_LAYERS = 1024
+_EXPONENTIAL_TAIL = 9.256164544265545
+_NORMAL_TAIL = 4.038849846109505
 
 
 def _layer_edges(
@@ -47,12 +49,12 @@ _NORMAL_HEIGHTS = np.exp(-(_NORMAL_EDGES**2) / 2)
 
 @hot_subkernel
 def _draw(stream: Stream) -> tuple[float, int, Stream]:
-    """A uniform variate in [0, 1) from a word's high bits, and nine of its low bits."""
+    """A uniform variate in [0, 1) from a word's high bits, and its eleven low bits."""
     stream += np.uint64(0x9E3779B97F4A7C15)
     word = (stream ^ (stream >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     word ^= word >> np.uint64(31)
-    high, low = np.int64(word >> np.uint64(11)), np.int64(word & np.uint64(511))
+    high, low = np.int64(word >> np.uint64(11)), np.int64(word & np.uint64(2047))
     return float(high) * 2.0**-53, int(low), stream
 
 
@@ -62,23 +64,49 @@ def uniform(stream: Stream) -> tuple[float, Stream]:
     return value, stream
 
 
-@hot_subkernel
+@inlined_subkernel
 def exponential(stream: Stream) -> tuple[float, Stream]:
-    """Mean 1."""
-    offset = 0.0
-    while True:
+    """Mean 1. It always takes one word, so the processor can begin the next before this is done."""
+    across, bits, stream = _draw(stream)
+    layer = bits & (_LAYERS - 1)
+    value = across * _EXPONENTIAL_EDGES[layer]
+    if value >= _EXPONENTIAL_EDGES[layer + 1]:
+        value = _exponential_at_the_edge(~stream, layer, value)
+    return value, stream
+
+
+@hot_subkernel
+def _exponential_at_the_edge(stream: Stream, layer: int, value: float) -> float:
+    """The rare case. It takes any further words from a stream of its own."""
+    stream, offset = np.uint64(_draw(stream)[0] * 2.0**63), 0.0
+    while value >= _EXPONENTIAL_EDGES[layer + 1]:
+        if layer == 0:
+            offset += _EXPONENTIAL_TAIL  # The tail is the whole distribution again.
+        else:
+            up, _, stream = _draw(stream)
+            low, high = _EXPONENTIAL_HEIGHTS[layer], _EXPONENTIAL_HEIGHTS[layer + 1]
+            if low + up * (high - low) < math.exp(-value):
+                break
         across, bits, stream = _draw(stream)
         layer = bits & (_LAYERS - 1)
         value = across * _EXPONENTIAL_EDGES[layer]
-        if value < _EXPONENTIAL_EDGES[layer + 1]:
-            return offset + value, stream
-        if layer == 0:
-            offset += _EXPONENTIAL_TAIL  # The tail is the whole distribution again.
-            continue
-        up, _, stream = _draw(stream)
-        low, high = _EXPONENTIAL_HEIGHTS[layer], _EXPONENTIAL_HEIGHTS[layer + 1]
-        if low + up * (high - low) < math.exp(-value):
-            return offset + value, stream
+    return offset + value
+
+
+@hot_subkernel
+def fill_exponential(stream: Stream, mean: float, values: Floats) -> Stream:
+    for index in range(len(values)):
+        value, stream = exponential(stream)
+        values[index] = mean * value
+    return stream
+
+
+@summing_subkernel
+def total(values: Floats) -> float:
+    result = 0.0
+    for index in range(len(values)):
+        result += values[index]
+    return result
 
 
 @hot_subkernel
@@ -86,7 +114,7 @@ def normal(stream: Stream) -> tuple[float, Stream]:
     """Mean 0, variance 1."""
     while True:
         across, bits, stream = _draw(stream)
-        layer, sign = bits & (_LAYERS - 1), 1.0 - 2.0 * (bits >> 8)
+        layer, sign = bits & (_LAYERS - 1), 1.0 - 2.0 * (bits >= _LAYERS)
         value = across * _NORMAL_EDGES[layer]
         if value >= _NORMAL_EDGES[layer + 1]:
             value, stream = _normal_at_the_edge(stream, layer, value)

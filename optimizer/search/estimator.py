@@ -21,7 +21,6 @@ from evaluators.plant.stability import check_design
 from evaluators.plant.topology import room_for_pallets
 from evaluators.result import Settings
 from evaluators.simulation.analysis import comparison
-from evaluators.simulation.analysis.statistics import ratio_samples
 from evaluators.threads import parallel_map
 from optimizer.model import Model
 
@@ -138,7 +137,7 @@ class SimulationEstimator(Estimator):
     def __init__(self, model: Model, typical: Design, seed: tuple[int, ...]) -> None:
         super().__init__(model, "simulation")
         self._seed, least = seed, comparison.least_parts(self.plant, typical)
-        self.side_by_side = comparison.side_by_side(self.plant, [typical])
+        self.side_by_side = 1
         span = max(_TOP_LEVEL_WORK / comparison.work(self.plant, [typical], least), 1.0)
         self.levels = 1 + round(math.log(span, 4))
         self._parts = np.geomspace(least, least * span, self.levels).astype(int).tolist()
@@ -154,17 +153,8 @@ class SimulationEstimator(Estimator):
         return [next(rows) if fit else np.full((4, comparison.SAMPLES), np.nan) for fit in fits]
 
     def _simulate(self, designs: list[Design], level: int) -> list[Floats]:
-        totals = comparison.compare(self.plant, designs, self._parts[level], (*self._seed, level))
-        wip_time = totals.part_time.sum(axis=-1)
-        rows = np.stack(
-            [
-                ratio_samples(totals.output, totals.clock),
-                ratio_samples(wip_time, totals.clock),
-                ratio_samples(wip_time, totals.entered),
-                ratio_samples(totals.part_time @ self._holding_costs, totals.clock),
-            ],
-            axis=1,
-        )
+        found = comparison.compare(self.plant, designs, self._parts[level], (*self._seed, level))
+        rows = np.stack([*found[:3], found.mean_parts @ self._holding_costs], axis=1)
         rows[np.isnan(rows[:, 0, 0])] = np.nan
         return list(rows)
 

@@ -1,100 +1,116 @@
-"""Many designs on the same random numbers, so that their differences are nearly free of noise."""
+"""Several designs on common random numbers, so that their differences are nearly free of noise."""
 
 import math
 from collections.abc import Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.jit.vectors import LANES
+from evaluators.arrays import Floats
+from evaluators.errors import DesignError
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stations import UNLIMITED
 from evaluators.result import DEFAULT_PRECISION
 from evaluators.simulation.analysis import effort, statistics
-from evaluators.simulation.events.run import EventRun
-from evaluators.simulation.recursion import stages
-from evaluators.simulation.recursion.lanes import LanesRun
+from evaluators.simulation.analysis.control_variates import controlled
+from evaluators.simulation.engines import Engine, engine_for, start_on
 from evaluators.simulation.recursion.run import LineRun
-from evaluators.simulation.replication import Replication, Totals, run_batches
+from evaluators.simulation.replication import Totals, run_batches
 from evaluators.threads import parallel_map
 
-REPLICATIONS = 4
-_BATCHES = 4
-SAMPLES = REPLICATIONS * _BATCHES
+# Each replication has a warm-up to pay for, and four keep a small computer's cores busy.
+_REPLICATIONS = 4
+SAMPLES = _REPLICATIONS * statistics.SAMPLES_PER_REPLICATION
+_MOST_BATCHES = 32
 _MEASURED_PER_WARM_UP = 4
-_FEWEST_PARTS = 20_000
-_MOST_LEAST_WORK = 2e7
-_MOST_PLACES_IN_LANES = 500_000  # Each place takes up to 512 bytes.
+# Fewer parts say little even about differences; but on a long line a tenth of a second must do.
+_FEWEST_PARTS, _MOST_LEAST_WORK = 20_000, 2e7
+# The recursion gains little from drawing for more designs at once, and a place takes 32 bytes.
+_MOST_TOGETHER, _MOST_PLACES_TOGETHER = 16, 2_000_000
 
 
-def compare(plant: Plant, designs: Sequence[Design], parts: int, seed: tuple[int, ...]) -> Totals:
-    """Measure about `parts` parts for each design. Axes: replication, batch, design (, station).
+class Samples(NamedTuple):
+    """By design and sample. The mean of a row is its estimate, and the spread of the difference
+    between two rows gives the standard error of theirs. A design with no steady state, because it
+    deadlocks or a queue keeps growing, has a row of NaN."""
 
-    The clock is NaN for a design in which an unlimited buffer keeps growing.
-    """
-    groups, warm_up = _groups(plant, designs), _warm_up(parts)
-    size = math.ceil(parts / REPLICATIONS / _BATCHES)
+    throughput: Floats
+    wip: Floats
+    lead_time: Floats
+    mean_parts: Floats
+    """By station too."""
 
-    def replicate(job: tuple[Sequence[Design], int]) -> Totals:
-        run = _start(plant, job[0], (*seed, job[1]))
-        run.advance(warm_up)
-        return run_batches(run, _BATCHES, size)
 
-    runs = parallel_map(replicate, product(groups, range(REPLICATIONS)))
+def compare(plant: Plant, designs: Sequence[Design], parts: int, seed: tuple[int, ...]) -> Samples:
+    """Measure about `parts` parts of each design. Its samples do not depend on its company."""
+    engine, groups = engine_for(plant), _groups(plant, designs)
+    length = math.ceil(parts / _REPLICATIONS)
+    count = effort.batch_count(
+        plant, engine, length, statistics.SAMPLES_PER_REPLICATION, _MOST_BATCHES
+    )
+
+    def replicate(job: tuple[Sequence[Design], int]) -> Totals | None:
+        group, own_seed = job[0], (*seed, job[1])
+        try:
+            run = (
+                LineRun(plant, group, own_seed)
+                if engine is Engine.RECURSION
+                else start_on(engine, plant, group[0], own_seed)
+            )
+            run.advance(length // _MEASURED_PER_WARM_UP)
+            return run_batches(run, count, math.ceil(length / count))
+        except DesignError:
+            return None
+
+    runs = iter(parallel_map(replicate, product(groups, range(_REPLICATIONS))))
     by_group = [
-        statistics.stack(runs[first : first + REPLICATIONS])
-        for first in range(0, len(runs), REPLICATIONS)
+        _samples(plant, group, [next(runs) for _ in range(_REPLICATIONS)]) for group in groups
     ]
-    batches = Totals(*(np.concatenate(field, axis=2) for field in zip(*by_group, strict=True)))
-    unlimited = plant.station_places(designs[0]) >= UNLIMITED
-    if unlimited.any() and not plant.closed:
-        batches.clock[:, :, statistics.growing_queues(batches)[:, unlimited].any(axis=1)] = np.nan
-    return batches
+    return Samples(*map(np.concatenate, zip(*by_group, strict=True)))
 
 
 def work(plant: Plant, designs: Sequence[Design], parts: int) -> float:
-    """What `compare` would cost, in the units of `pace`."""
-    per_part = sum(
-        effort.work_per_part(plant, _sizes_in_lanes(plant, each))
-        for each in _groups(plant, designs)
-    )
-    return per_part * (parts + REPLICATIONS * _warm_up(parts))
+    """What `compare` would cost, in the units of `effort`."""
+    per_part = sum(effort.work_per_part(plant, None, len(each)) for each in _groups(plant, designs))
+    # With shifts, the warm-up and every batch run on to the end of a day or week.
+    overrun = (SAMPLES + _REPLICATIONS) * effort.parts_per_period(plant)
+    with_warm_up = parts * (1 + 1 / _MEASURED_PER_WARM_UP)
+    return per_part * max(with_warm_up + overrun / 2, overrun)
 
 
 def least_parts(plant: Plant, design: Design) -> int:
     """The shortest comparison that is worth making near this design."""
-    for_warm_up = REPLICATIONS * _MEASURED_PER_WARM_UP * effort.parts_to_fill(plant, design)
-    for_failures = REPLICATIONS * effort.parts_to_see_failures(plant, DEFAULT_PRECISION)
+    for_warm_up = _REPLICATIONS * _MEASURED_PER_WARM_UP * effort.parts_to_fill(plant, design)
+    for_stops = _REPLICATIONS * effort.parts_to_see_stops(plant, DEFAULT_PRECISION)
     affordable = int(_MOST_LEAST_WORK / effort.work_per_part(plant))
-    return max(min(max(for_warm_up, for_failures, _FEWEST_PARTS), affordable), 64)
-
-
-def _warm_up(parts: int) -> int:
-    # It depends on nothing else, so a design gets the same result in any company.
-    return parts // (REPLICATIONS * _MEASURED_PER_WARM_UP)
-
-
-def side_by_side(plant: Plant, designs: Sequence[Design]) -> int:
-    """How many of these designs one run can hold."""
-    largest = np.max([plant.station_places(design) for design in designs], axis=0)
-    fits = stages.applies(plant) and stages.lags_of(largest).sum() <= _MOST_PLACES_IN_LANES
-    return LANES if fits else 1
+    return max(min(max(for_warm_up, for_stops, _FEWEST_PARTS), affordable), 4 * SAMPLES)
 
 
 def _groups(plant: Plant, designs: Sequence[Design]) -> list[Sequence[Design]]:
-    width = side_by_side(plant, designs)
+    width = 1
+    if engine_for(plant) is Engine.RECURSION:
+        places = np.array([plant.places(design) for design in designs])
+        largest = np.where(places < UNLIMITED, places, 0).max(axis=0).sum()
+        width = max(1, min(_MOST_TOGETHER, _MOST_PLACES_TOGETHER // (largest + 1)))
     return [designs[first : first + width] for first in range(0, len(designs), width)]
 
 
-def _sizes_in_lanes(plant: Plant, group: Sequence[Design]) -> float:
-    """The mean number of different sizes of a buffer; 0 for a design that runs alone."""
-    if len(group) == 1:
-        return 0.0
-    ordered = np.sort([plant.station_places(design) for design in group], axis=0)
-    return 1 + float((np.diff(ordered, axis=0) > 0).sum(axis=0).mean())
-
-
-def _start(plant: Plant, designs: Sequence[Design], seed: tuple[int, ...]) -> Replication:
-    if len(designs) > 1:
-        return LanesRun(plant, designs, seed)
-    return (LineRun if stages.applies(plant) else EventRun)(plant, designs[0], seed)
+def _samples(plant: Plant, designs: Sequence[Design], runs: list[Totals | None]) -> Samples:
+    finished = [run for run in runs if run is not None]
+    if len(finished) < len(runs):
+        nothing = np.full((len(designs), SAMPLES), np.nan)
+        return Samples(nothing, nothing, nothing, nothing[..., None] * np.ones(len(plant)))
+    batches = statistics.merged(controlled(plant, statistics.stack(finished)))
+    mean_parts = statistics.ratio_samples(batches.part_time, batches.clock[..., None])
+    samples = Samples(
+        throughput=statistics.ratio_samples(batches.output, batches.clock),
+        wip=mean_parts.sum(axis=-1),
+        lead_time=statistics.ratio_samples(batches.flow_time, batches.entered),
+        mean_parts=mean_parts,
+    )
+    unlimited = np.array([plant.station_places(design) >= UNLIMITED for design in designs])
+    keeps_growing = (statistics.growing_queues(batches) & unlimited).any(axis=1)
+    for field in samples:
+        field[keeps_growing & (not plant.closed)] = np.nan
+    return samples

@@ -1,80 +1,86 @@
 """How long a run must be before it means anything, and what a part costs to simulate.
 
-Work is counted in steps of the line recursion (about 6 ns each), never in seconds, so that
-results do not depend on the machine.
+Work is counted in units of about 6 ns, never in seconds, so that results do not depend on the
+machine.
 """
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.arrays import Floats
-from evaluators.plant.bounds import ceiling
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stations import UNLIMITED
 from evaluators.plant.times import Distribution
-from evaluators.simulation.recursion import stages
+from evaluators.simulation.engines import Engine, engine_for
+from evaluators.simulation.events.layout import leanest_kind
+from evaluators.simulation.events.run import period_of
+from evaluators.simulation.events.state import PlainState
+from evaluators.simulation.workload import workload
 
-_EVENT_COST, _LANES_COST, _COST_PER_SIZE = 8.0, 1.8, 0.4
-_DRAW_COST = {Distribution.CONSTANT: 0.0, Distribution.GAMMA: 0.8, Distribution.LOGNORMAL: 1.2}
-_FAILURES_TO_SEE = 20
+# Measured costs. Of a visit by the recursion, and by events with plain rules and with all:
+_STEP_COST, _PLAIN_EVENT_COST, _EVENT_COST = 0.4, 8.0, 12.0
+# Of drawing a cycle time, where that is not 1:
+_DRAW_COSTS = {Distribution.CONSTANT: 0.2, Distribution.EXPONENTIAL: 0.4, Distribution.UNIFORM: 0.4}
+# Of drawing a stop, and of a stop to each station of a flow:
+_STOP_COST, _FLOW_COST = 6.0, 8.0
+
+# In each replication. Fewer would leave the spread of their total unknown by over a tenth.
+_STOPS_TO_SEE = 20
+# A guess at the warm-up may cost 20 ms; whether more is needed, the run itself shows.
 _MOST_CAUTIOUS_WORK = 3e6
+# Reading a run's totals costs a tenth of this.
+_LEAST_BATCH_WORK = 1e5
 
 
-class Pace(NamedTuple):
-    visits: float
-    """Station visits, and failures, for each part that counts."""
-    draw_cost: float
-    variance: float
-    """Of a typical station's processing time, repairs included, over its squared mean."""
-    parts_between_failures: Floats
-    """By station; 0 where it never fails."""
-    unavailability: Floats
+@lru_cache(maxsize=64)
+def work_per_part(plant: Plant, engine: Engine | None = None, designs: int = 1) -> float:
+    """For a part that leaves. Designs that the recursion runs together share their draws."""
+    load, engine = workload(plant), engine or engine_for(plant)
+    if engine is Engine.FLOW:
+        return designs * load.stops * (2 * _STOP_COST + _FLOW_COST * len(plant))
+    cycles = load.visits / plant.column("batch")
+    draws = cycles @ [_DRAW_COSTS.get(each.distribution, 1.0) for each in plant.stations]
+    # The flows at the ceiling may leave out stations that real parts visit.
+    visits = max(float(load.visits.sum()), len(plant) / 4)
+    if engine is Engine.RECURSION:
+        return float(draws + load.stops * _STOP_COST + designs * visits * _STEP_COST)
+    event = _PLAIN_EVENT_COST if leanest_kind(plant) is PlainState else _EVENT_COST
+    rides = sum(load.visits[each.station] for each in plant.buffers if each.conveyor)
+    return designs * float(draws + (visits + rides + 2 * load.stops) * event)
 
 
-@lru_cache(maxsize=16)
-def pace(plant: Plant) -> Pace:
-    flows = ceiling(plant).loads * plant.column("top_rate")
-    leaving = plant.column("exit_share") + plant.column("scrap_share")
-    visits = flows / (flows[0] if plant.closed else flows @ leaving)
-    cycle, availability = plant.column("cycle_time"), plant.column("availability")
-    failures = visits * cycle / plant.column("mtbf") * (availability < 1)
-    repair_variance = 2 * availability * (1 - availability) * plant.column("mttr") / cycle
-    with np.errstate(divide="ignore"):
-        between_failures = np.where(failures > 0, 1 / failures, 0.0)
-    return Pace(
-        visits=float(max(visits.sum(), len(plant) / 4) + failures.sum()),
-        draw_cost=float(
-            np.mean([_DRAW_COST.get(each.distribution, 0.3) for each in plant.stations])
-        ),
-        variance=float(np.mean(plant.column("cv") ** 2 + repair_variance)),
-        parts_between_failures=between_failures,
-        unavailability=1 - availability,
-    )
+def batch_count(plant: Plant, engine: Engine, parts: int, fewest: int, most: int) -> int:
+    """Many batches give the control variates more to learn from. But each takes some time to
+    read, and lasts for whole days or weeks of a shift plan. The count is `fewest` times a power
+    of two."""
+    shortest = max(_LEAST_BATCH_WORK / work_per_part(plant, engine), parts_per_period(plant))
+    count = fewest
+    while 2 * count <= min(most, parts / shortest):
+        count *= 2
+    return count
 
 
-def work_per_part(plant: Plant, sizes_in_lanes: float = 0.0) -> float:
-    visit = 1.0 if stages.applies(plant) else _EVENT_COST
-    if sizes_in_lanes:
-        visit = _LANES_COST + _COST_PER_SIZE * sizes_in_lanes
-    return pace(plant).visits * (visit + pace(plant).draw_cost)
+def parts_per_period(plant: Plant) -> float:
+    """In the day or week after which the shifts repeat; 0 without shifts."""
+    return period_of(plant) * workload(plant).rate
 
 
-def parts_to_see_failures(plant: Plant, precision: float) -> int:
+def parts_to_see_stops(plant: Plant, precision: float) -> int:
     """Rare long stops can pass unseen in a short run, which then looks precise and is wrong."""
-    known = pace(plant)
-    matter = known.unavailability > precision / 10
-    return math.ceil(_FAILURES_TO_SEE * float(known.parts_between_failures[matter].max(initial=0)))
+    load = workload(plant)
+    matter = (load.down_shares > precision / 10) & (load.stop_rates > 0)
+    return math.ceil(_STOPS_TO_SEE / load.stop_rates[matter].min(initial=math.inf))
 
 
-def parts_to_fill(plant: Plant, design: Design) -> int:
-    """A first guess at the warm-up: time to fill the buffers by drift, or one by diffusion."""
-    places = plant.station_places(design)
-    finite = np.where(places < UNLIMITED, places, 0) + plant.machines
+def parts_to_fill(plant: Plant, design: Design, engine: Engine | None = None) -> int:
+    """A first guess at the warm-up: ten times what the plant holds, which fills it if rates differ
+    by a tenth, or the time in which its largest buffer fills by diffusion."""
+    places, machines = plant.station_places(design), plant.machines * plant.column("batch")
+    finite = np.where(places < UNLIMITED, places, 0) + np.where(machines < UNLIMITED, machines, 1)
     if plant.closed:
         finite = np.minimum(finite, plant.population(design))
-    by_diffusion = float(finite.max()) ** 2 / max(pace(plant).variance, 0.05)
+    # Steady times hardly diffuse, and only drift can fill their buffers.
+    by_diffusion = float(finite.max()) ** 2 / max(workload(plant).variance, 0.05)
     wanted = max(10.0 * float(finite.sum()), by_diffusion, 500.0)
-    return math.ceil(min(wanted, max(_MOST_CAUTIOUS_WORK / work_per_part(plant), 16.0)))
+    return math.ceil(min(wanted, max(_MOST_CAUTIOUS_WORK / work_per_part(plant, engine), 16.0)))

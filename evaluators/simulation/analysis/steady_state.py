@@ -1,141 +1,180 @@
 """`simulation` of one design: warm up until settled, then measure until tight enough."""
 
 import math
-import operator
 from dataclasses import replace
 
 import numpy as np
 
-from evaluators.arrays import Floats
 from evaluators.errors import growing_queue
-from evaluators.plant.bounds import ceiling
+from evaluators.plant.bounds import design_ceiling
 from evaluators.plant.definition import Design, Plant
-from evaluators.plant.stations import UNLIMITED, Routing
-from evaluators.result import Evaluation, Settings, assemble, occupancy_offsets
+from evaluators.plant.stations import UNLIMITED
+from evaluators.result import Evaluation, Settings
 from evaluators.simulation.analysis import effort, statistics
-from evaluators.simulation.events.run import EventRun
-from evaluators.simulation.recursion import stages
-from evaluators.simulation.recursion.run import LineRun
-from evaluators.simulation.replication import (
-    Detail,
-    DetailedReplication,
-    Totals,
-    run_batches,
-)
+from evaluators.simulation.analysis.control_variates import controlled
+from evaluators.simulation.analysis.measures import measures, summed_detail
+from evaluators.simulation.engines import Engine, engine_for, start_on
+from evaluators.simulation.flow import suitability
+from evaluators.simulation.replication import Totals, run_batches
 from evaluators.threads import parallel_map
 
+# Enough for the test of a trend, whose samples they are, and for the cores of a laptop.
 REPLICATIONS = 8
-MOST_WORK = 6e9
-_BATCHES = 4
-_MOST_BATCHES = 16
+# Under a minute of one core. WIP and lead time alone are worth waiting a tenth of that for.
+MOST_WORK, _SHARE_FOR_WIP = 6e9, 0.1
+# Half-widths, in multiples of the throughput's. WIP and lead time come to about the first by
+# themselves on ordinary lines, and past the second they earn a warning. The third is for the
+# throughput without its control variates, and keeps the stations' own figures precise.
+_WIP_AIM, _WIP_LIMIT, _UNCONTROLLED_AIM = 10, 20, 2
+# A measurement is planned this much longer than seems needed, so that it seldom ends at the first
+# moment at which its interval happens to look good.
+_MARGIN = 1.25
+# The longest measurement for a given warm-up: a trend too small to see in that is diluted in this.
+_MEASURED_PER_WARM_UP = 16
+# Of each replication; the control variates gain nothing from more.
+_MOST_BATCHES = 32
+# Progress is told, and Ctrl-C heard, about every second.
 _WORK_PER_ROUND = 3e7
+# A line with nothing random in it still has an interval.
 _ROUNDING = 1e-9
 
 
 def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
-    seeds = [(*settings.seed, replication) for replication in range(REPLICATIONS)]
-    runs: list[DetailedReplication]
-    if stages.applies(plant) and not (settings.detail and plant.has_unlimited_buffer(design)):
-        runs = [LineRun(plant, design, seed, settings.detail) for seed in seeds]
-    else:
-        runs = [EventRun(plant, design, seed) for seed in seeds]
-    return Experiment(plant, design, settings, runs).evaluate()
+    engine = engine_for(plant, settings.precision)
+    if engine is Engine.RECURSION and settings.detail and plant.has_unlimited_buffer(design):
+        engine = Engine.EVENTS  # The recursion would have to remember the whole queue.
+    return Experiment(plant, design, settings, engine).evaluate()
 
 
 class Experiment:
     """Independent replications that advance together. Lengths are in parts for each of them."""
 
-    def __init__(
-        self, plant: Plant, design: Design, settings: Settings, runs: list[DetailedReplication]
-    ) -> None:
-        self._plant, self._design, self._settings, self._runs = plant, design, settings, runs
-        cost = effort.work_per_part(plant)
-        self._longest = max(int(MOST_WORK * settings.effort / cost / len(runs)), 8 * _BATCHES)
+    def __init__(self, plant: Plant, design: Design, settings: Settings, engine: Engine) -> None:
+        self._plant, self._design, self._settings, self._engine = plant, design, settings, engine
+        self._runs = [
+            start_on(engine, plant, design, (*settings.seed, replication), settings.detail)
+            for replication in range(REPLICATIONS)
+        ]
+        cost = effort.work_per_part(plant, engine)
+        self._longest = max(int(MOST_WORK * settings.effort / cost / REPLICATIONS), _MOST_BATCHES)
         self._round = max(int(_WORK_PER_ROUND / cost), 1)
+        self._ceiling = design_ceiling(plant, design).throughput
+        self._model_error = suitability.error_of(plant) if engine is Engine.FLOW else 0.0
         self._length = 0
         self._planned = 1
 
     def evaluate(self) -> Evaluation:
-        for_failures = effort.parts_to_see_failures(self._plant, self._settings.precision)
-        settled, needed = self._warm_up(for_failures)
-        warm_up, before = self._length, self._detail()
-        batches = self._measure(max(needed, for_failures, 2 * warm_up))
-        result = self._result(batches, before)
+        for_stops = effort.parts_to_see_stops(self._plant, self._settings.precision)
+        settled, needed = self._warm_up(for_stops)
+        warm_up, before = self._length, summed_detail(self._runs)
+        batches = self._measure(max(needed, for_stops, 2 * warm_up))
+        corrected = controlled(self._plant, batches)
+        result = measures(
+            self._plant, self._design, self._settings, self._runs, before, batches, corrected
+        )
+        extras = {**result.extras, "warm_up_parts": warm_up, "engine": self._engine.value}
+        result = replace(self._with_intervals(result, corrected), extras={"simulation": extras})
 
-        samples = statistics.ratio_samples(batches.output, batches.clock)[0]
-        top = ceiling(self._plant).throughput
-        throughput = min(float(samples.mean()), top)  # Luck can beat the ceiling; the truth cannot.
-        margin = max(statistics.half_width(samples), _ROUNDING * throughput)
         doubts = []
         if not settled:
             doubts.append("its buffers were still filling, so WIP is too low")
-        if self._length - warm_up < for_failures:
+        if self._length - warm_up < for_stops:
             doubts.append("it saw too few breakdowns for its interval to be trusted")
         widest = max(self._settings.precision, self._settings.tolerated_precision)
-        if not 0 < margin <= widest * throughput:
+        if self._half_width(corrected) + self._model_error > widest:
             doubts.append(f"its interval is wider than ±{100 * widest:.3g} %")
         warnings = [f"The simulation reached its limit of work: {each}." for each in doubts]
+        slowest = max(statistics.slow_half_widths(corrected))
+        if self._settings.detail and _WIP_LIMIT * widest < slowest < math.inf:
+            warnings.append(
+                f"WIP and lead time are known only to ±{100 * slowest:.2g} %, because the queues "
+                "change so slowly."
+            )
+        if self._engine is Engine.FLOW:
+            warnings.append(suitability.note(self._plant))
+        return replace(result, converged=not doubts, warnings=(*result.warnings, *warnings))
+
+    def _with_intervals(self, result: Evaluation, corrected: Totals) -> Evaluation:
+        def around(value: float | None, share: float) -> tuple[float, float] | None:
+            if value is None:
+                return None
+            margin = value * max(min(share, 1.0) + self._model_error, _ROUNDING)
+            return max(value - margin, 0.0), value + margin
+
+        # Luck can beat the ceiling; the truth cannot.
+        throughput = min(result.throughput, self._ceiling)
+        low, high = around(throughput, self._half_width(corrected)) or (0.0, 0.0)
+        of_wip, of_lead_time = statistics.slow_half_widths(corrected)
         return replace(
             result,
             throughput=throughput,
-            interval=(max(throughput - margin, 0.0), min(throughput + margin, top)),
-            converged=not doubts,
-            warnings=(*result.warnings, *warnings),
-            extras={"simulation": {**result.extras, "warm_up_parts": warm_up}},
+            interval=(low, min(high, self._ceiling)),
+            wip_interval=around(result.wip, of_wip),
+            lead_time_interval=around(result.lead_time, of_lead_time),
         )
 
-    def _warm_up(self, for_failures: int) -> tuple[bool, int]:
+    def _warm_up(self, for_stops: int) -> tuple[bool, int]:
         """Double the run until its last stretch shows no trend, and is long beside the measurement
         that its variance calls for. Returns whether it settled, and that measurement's length."""
-        longest = self._longest // 4
-        stretch = min(
-            max(effort.parts_to_fill(self._plant, self._design), for_failures // 8), longest
-        )
-        unlimited = (self._plant.station_places(self._design) >= UNLIMITED) & (
-            not self._plant.closed
-        )
-        growth = np.zeros(len(self._plant), dtype=np.int64)
+        plant, longest = self._plant, self._longest // 4
+        to_fill = effort.parts_to_fill(plant, self._design, self._engine)
+        stretch = min(max(to_fill, for_stops // REPLICATIONS), longest)
+        unlimited = (plant.station_places(self._design) >= UNLIMITED) & (not plant.closed)
+        growth = np.zeros(len(plant), dtype=np.int64)
         while True:
-            size = math.ceil(stretch / _BATCHES)
             self._planned = max(self._planned, 3 * (self._length + stretch))
-            batches = self._run(_BATCHES, size)
+            batches = self._run(*self._batching(stretch))
             growth = np.where(statistics.growing_queues(batches)[0] & unlimited, growth + 1, 0)
             if growth.max() >= 3:
-                raise growing_queue(self._plant.stations[int(growth.argmax())].name)
-            needed = min(size * self._batches_needed(batches), self._longest)
+                raise growing_queue(plant.stations[int(growth.argmax())].name)
+            needed = min(math.ceil(_MARGIN * self._length_needed(batches)), self._longest)
             settled = statistics.has_settled(batches, self._settings.precision)
-            if (settled and self._length >= needed / 16) or 2 * self._length > longest:
+            is_long = self._length >= needed / _MEASURED_PER_WARM_UP
+            if (settled and is_long) or 2 * self._length > longest:
                 return settled, needed
             stretch = self._length
 
     def _measure(self, length: int) -> Totals:
         """Batches merge in pairs as the run grows, so memory stays the same."""
-        size = math.ceil(min(length, self._longest - self._length) / _BATCHES)
-        self._planned = self._length + _BATCHES * size
-        batches = self._run(_BATCHES, size)
+        count, size = self._batching(max(min(length, self._longest - self._length), 1))
+        self._planned = self._length + count * size
+        batches = self._run(count, size)
         while True:
-            done = batches.clock.shape[1]
-            wanted = min(
-                self._batches_needed(batches), done + (self._longest - self._length) // size
-            )
-            if self._excess(batches) <= 1 or wanted <= done:
+            done, measured = batches.clock.shape[1], _length_of(batches)
+            needed = self._length_needed(batches)
+            missing = min(_MARGIN * needed - measured, self._longest - self._length)
+            if needed <= measured or self._longest - self._length < measured / done:
                 return batches
-            self._planned = self._length + (wanted - done) * size
-            more = self._run(min(wanted, _MOST_BATCHES) - done, size)
+            self._planned = self._length + math.ceil(missing)
+            more = self._run(min(math.ceil(missing / measured * done), _MOST_BATCHES - done), size)
             batches = Totals(*map(np.hstack, zip(batches, more, strict=True)))
             if batches.clock.shape[1] == _MOST_BATCHES:
-                batches = Totals(*(field[:, ::2] + field[:, 1::2] for field in batches))
-                size *= 2
+                batches, size = statistics.merged(batches, _MOST_BATCHES // 2), 2 * size
 
-    def _excess(self, batches: Totals) -> float:
-        """The interval's half-width over the one asked for."""
-        samples = statistics.ratio_samples(batches.output, batches.clock)[0]
-        asked = self._settings.precision * min(samples.mean(), ceiling(self._plant).throughput)
-        return statistics.half_width(samples) / asked if asked > 0 else 4.0
+    def _batching(self, length: int) -> tuple[int, int]:
+        """How many batches, and of how many parts."""
+        fewest = 2 if effort.parts_per_period(self._plant) else statistics.SAMPLES_PER_REPLICATION
+        count = effort.batch_count(self._plant, self._engine, length, fewest, _MOST_BATCHES // 2)
+        return count, math.ceil(length / count)
 
-    def _batches_needed(self, batches: Totals) -> int:
-        # A margin, so that runs seldom end at the first moment at which their interval looks good.
-        return math.ceil(1.25 * int(batches.clock.shape[1]) * self._excess(batches) ** 2)
+    def _half_width(self, batches: Totals) -> float:
+        """Of the throughput, as a share of it."""
+        samples = statistics.merged(batches)
+        return statistics.relative_half_width(samples.output, samples.clock)
+
+    def _length_needed(self, batches: Totals) -> float:
+        """For the precision that was asked, going by the spread of these batches."""
+        length, precision = _length_of(batches), self._settings.precision
+        corrected = controlled(self._plant, batches)
+        excess = self._half_width(corrected) / (precision - self._model_error)
+        if math.isinf(excess):  # No good part yet.
+            return 16.0 * length
+        if not self._settings.detail:
+            return length * excess**2
+        of_stations = self._half_width(batches) / (_UNCONTROLLED_AIM * precision)
+        of_wip = max(statistics.slow_half_widths(corrected)) / (_WIP_AIM * precision)
+        for_detail = min(length * max(of_stations, of_wip) ** 2, _SHARE_FOR_WIP * self._longest)
+        return max(length * excess**2, for_detail)
 
     def _run(self, count: int, size: int) -> Totals:
         """Advance by `count` batches, in rounds short enough for progress and Ctrl-C."""
@@ -149,74 +188,14 @@ class Experiment:
         return Totals(*map(np.hstack, zip(*batches, strict=True)))
 
     def _advance(self, count: int, size: int) -> Totals:
-        batches = parallel_map(lambda run: run_batches(run, count, size), self._runs)
-        self._length += count * size
+        runs = parallel_map(lambda run: run_batches(run, count, size), self._runs)
+        batches = statistics.stack(runs)
+        self._length += max(count * size, round(_length_of(batches)))
         if self._settings.progress:
             self._settings.progress(min(self._length / self._planned, 1.0))
-        return statistics.stack(batches)
+        return batches
 
-    def _detail(self) -> Detail:
-        """Summed over the replications."""
-        return Detail._make(map(sum, zip(*(run.detail() for run in self._runs), strict=True)))
 
-    def _result(self, batches: Totals, before: Detail) -> Evaluation:
-        plant, whole = self._plant, self._detail()
-        measured = Detail._make(map(operator.sub, whole, before))
-        clock = batches.clock.sum()
-        times = np.array([measured.processing_time, measured.blocked_time, measured.starved_time])
-        times[2, times.sum(axis=0) == 0] = 1.0  # A station that no part reached was starved.
-        processing, blocked, _ = np.maximum(times, 0) / np.maximum(times, 0).sum(axis=0)
-        down = np.minimum(measured.repair_time / times.sum(axis=0), processing)
-
-        mean_parts = batches.part_time.sum(axis=(0, 1, 2)) / clock
-        occupancy = self._occupancy(measured.time_with_parts) if self._settings.detail else None
-        for index, shares in enumerate(occupancy or ()):
-            if shares is not None:
-                mean_parts[index] = shares @ np.arange(len(shares))
-        result = assemble(
-            "simulation",
-            plant,
-            self._design,
-            measured.finished / clock,
-            mean_parts=mean_parts,
-            occupancy=occupancy,
-            busy=processing - down,
-            down=down,
-            blocked=blocked,
-            deadlock_rate=measured.deadlocks / clock,
-            extras={} if plant.closed or not self._settings.detail else self._counts(whole),
-        )
-        names, entered = [product.name for product in plant.products], batches.entered.sum()
-        by_product = dict(zip(names, (measured.by_product / clock).tolist(), strict=False))
-        if any(each.assembles or each.routing is Routing.DISASSEMBLY for each in plant.stations):
-            result = replace(result, lead_time=float(batches.flow_time.sum() / entered))
-        return replace(result, throughput_by_product=by_product or None)
-
-    def _occupancy(self, time_with_parts: Floats) -> list[Floats | None]:
-        plant, offsets = self._plant, occupancy_offsets(self._plant, self._design)
-        occupancy: list[Floats | None] = []
-        places = plant.station_places(self._design)
-        for index, times in enumerate(np.split(time_with_parts, offsets[1:-1])):
-            if plant.is_source[index] and plant.stations[index].most_parts_on_a_machine == 1:
-                times[-1] = 1.0
-                times[:-1] = 0.0
-            open_ended = max(places[index], plant.machines[index]) >= UNLIMITED and not plant.closed
-            if times.sum() == 0 or (open_ended and times[-1] > 0):
-                occupancy.append(None)
-            else:
-                occupancy.append((np.trim_zeros(times, "b") if open_ended else times) / times.sum())
-        return occupancy
-
-    def _counts(self, whole: Detail) -> dict[str, int]:
-        """Over all replications, warm-up included. Arrivals at a full station change nothing, so
-        they are not simulated one by one: their number is drawn here."""
-        lost = int(np.random.default_rng(self._settings.seed).poisson(whole.expected_lost))
-        lost += whole.lost
-        return {
-            "came": whole.admitted + lost,
-            "finished": int(sum(run.totals().output[0] for run in self._runs)),
-            "scrapped": whole.scrapped,
-            "lost": lost,
-            "inside": whole.inside,
-            **({"gained": whole.gained} if whole.gained else {}),
-        }
+def _length_of(batches: Totals) -> float:
+    """With shifts it is more than was asked for, since each batch runs on to the end of a day."""
+    return max(float(batches.entered.sum()) / len(batches.entered), 1.0)

@@ -1,6 +1,7 @@
 """One replication on the event simulator."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,9 +39,7 @@ class EventRun:
     ) -> None:
         self._plant = plant
         self.state = layout.initial_state(plant, design, seed, kind or layout.leanest_kind(plant))
-        self._period = max(
-            (_period(each.shift) for each in plant.stations if each.shift), default=0
-        )
+        self._period = period_of(plant)
         self._splits_or_joins = any(
             each.assembles or each.routing is Routing.DISASSEMBLY for each in plant.stations
         )
@@ -133,6 +132,12 @@ class EventRun:
             gained=self._count("gained"),
             by_product=by_product.astype(float),
         )
+
+
+@lru_cache(maxsize=64)
+def period_of(plant: Plant) -> float:
+    """The day or week after which all shifts repeat; 0 without any."""
+    return max((_period(each.shift) for each in plant.stations if each.shift), default=0.0)
 
 
 def _period(shift: Shift) -> float:

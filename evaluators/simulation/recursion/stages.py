@@ -1,126 +1,160 @@
-"""Serial lines by the recursion of their departure times, with no event list.
+"""Which lines the recursion serves, and the arrays in which it runs them."""
 
-The k-th part at a station starts when it has arrived and a machine is free, and leaves when it is
-finished and the next station has room, which is when that station's part k − buffer − 1 has left.
-Parallel machines overtake each other, so such a station keeps the finishing times of
-machines − 1 parts, and lets the earliest go for each part that it starts.
-
-This module holds what `line_run` (one design) and `lanes` (many) share.
-"""
-
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evaluators.arrays import Floats, Ints, Records, record_type
-from evaluators.jit.decorators import hot_subkernel
-from evaluators.plant.definition import Plant
+from evaluators.plant.definition import Design, Plant
 from evaluators.plant.features import Feature, supports
 from evaluators.plant.stations import UNLIMITED
 from evaluators.plant.topology import line_order
-from evaluators.simulation.random_numbers import ROUTES, RandomNumbers, next_uniform
-from evaluators.simulation.replication import Totals
+from evaluators.simulation.random_numbers import shares_a_row
 
 SUPPORTS = frozenset(
     {
         Feature.BEFORE_SERVICE,
         Feature.GENERAL_TIMES,
+        Feature.OTHER_DISTRIBUTIONS,
         Feature.BREAKDOWNS,
+        Feature.SEVERAL_STOPS,
+        Feature.GENERAL_STOPS,
+        Feature.TOOL_CHANGES,
         Feature.PARALLEL_MACHINES,
         Feature.ARRIVALS,
         Feature.SCRAP,
+        Feature.CONVEYORS,
     }
 )
 
-GOES_ON, EXITS, IS_SCRAPPED = range(3)
+# Parts are drawn, sent and tallied a block at a time. A block is long enough to hide the cost of
+# starting those loops, and on a long line short enough to stay in the processor's cache.
+_LONGEST_BLOCK, _SHORTEST_BLOCK, _VISITS_PER_BLOCK = 512, 64, 16_384
 
-# A station in the line. Its recent departures lie in a ring whose length is a power of two; it
-# looks `lag` parts back in it. `good_share` is what goes on and what exits.
+# What happens at a stage in every design. Its visits follow each other in the slots from
+# `first_slot` to `end_slot`; those of the present block are the `visits` from `slot` on, and the
+# `remembered` before them are still needed. `good_share` is what goes on and what exits.
+DRAWS = record_type(
+    "station is_arrivals slot visits first_slot end_slot remembered started",
+    "onward_share good_share mean_gap",
+)
+# A stage in one design. It has room once the visit `lag` before has left; with 0 it always has.
+# `has_conveyor_or_waits` spares plain stages those tests: a conveyor on either side, or the wait
+# for room before service. `end_pending` is 0 for a single machine.
 STAGE = record_type(
-    "station started ring ring_mask lag first_lag end_lag first_pending end_pending",
-    "onward_share good_share last_departure residence processing repair blocked starved",
+    "slot lag before_service has_conveyor_or_waits first_pending end_pending first_level level",
+    "transit last_departure residence blocked starved",
 )
 
 
 class SerialLine(NamedTuple):
+    """Several designs of one line, on the same random numbers. A stage is a station or, at the
+    head, the arrivals. Arrays of two axes have a row for each design."""
+
+    draws: Records
     stages: Records
-    """From the head of the line to its end."""
-    fates: Ints
-    """How many parts have left, and how."""
-    mean_gap: float
-    """Between arrivals; 0 with a source."""
-    before_service: bool
+    times: Floats
+    """By slot: the processing time, repairs included."""
+    arrivals: Floats
+    departures: Floats
+    pending: Floats
+    """The finishing times that parallel machines keep back."""
+    pending_part: Ints
+    last_stage: Ints
+    """By part of the block, as are the next three."""
+    repairs: Floats
+    is_good: NDArray[np.bool_]
+    leaving_time: Floats
+    counts: Ints
+    """Of the parts SENT, of the GOOD ones, and of those TRACED in `causes`."""
+    time_with_parts: Floats
+    """Empty if no detail is kept; see `occupancy_offsets`."""
+    causes: NDArray[np.int32]
+    """By part and stage: what it last waited for. Empty unless the critical path is wanted."""
 
-    @property
-    def ring_slots(self) -> int:
-        return int(self.stages["ring"][-1] + self.stages["ring_mask"][-1] + 1)
 
-    @property
-    def pending_slots(self) -> int:
-        return int(self.stages["end_pending"][-1])
+SENT, GOOD, TRACED = range(3)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def applies(plant: Plant) -> bool:
     """The recursion needs parts to leave a station in the order in which they were finished,
-    which scrap from parallel machines breaks; and, before service, one machine to a station."""
+    which scrap from parallel machines breaks, and does not know which machine takes a part. Before
+    service it needs one machine to a station, and no conveyor."""
     if not supports(SUPPORTS, plant):
         return False
     for station in plant.stations:
         parallel = station.machines > 1 and station.routes
         if parallel and (plant.before_service or station.routes[0].share < 1):
             return False
+        if not shares_a_row(station) or (plant.before_service and any(station.conveyors)):
+            return False
     return True
 
 
-@lru_cache(maxsize=16)
-def _stages(plant: Plant) -> Records:
-    stages = np.zeros(len(plant), STAGE)
-    stages["station"] = line_order(plant)
-    stations = [plant.stations[index] for index in stages["station"]]
-    stages["onward_share"] = [sum(share for _, share in each.routes) for each in stations]
-    stages["good_share"] = [1 - each.scrap_share for each in stations]
-    waiting = plant.machines[stages["station"]] - 1
-    stages["end_pending"] = np.cumsum(waiting)
-    stages["first_pending"] = stages["end_pending"] - waiting
-    return stages
+@lru_cache(maxsize=64)
+def _draws(plant: Plant) -> Records:
+    order = list(line_order(plant) or ())
+    rate = plant.stations[order[0]].arrival_rate(0)
+    draws = np.zeros(len(order) + (rate > 0), DRAWS)
+    draws["station"] = order[: rate > 0] + order
+    stations = [plant.stations[index] for index in draws["station"]]
+    draws["onward_share"] = [sum(share for _, share in each.routes) for each in stations]
+    draws["good_share"] = [1 - each.scrap_share for each in stations]
+    if rate:
+        head = draws[0]
+        head["is_arrivals"], head["onward_share"], head["mean_gap"] = 1, 1.0, 1 / rate
+    return draws
 
 
-def empty_line(plant: Plant, remembered: Ints) -> SerialLine:
-    """`remembered` is, by station, how many departures its ring must hold."""
-    stages = _stages(plant).copy()
-    sizes = 2 ** np.ceil(np.log2(remembered[stages["station"]])).astype(np.int64)
-    stages["ring"], stages["ring_mask"] = np.cumsum(sizes) - sizes, sizes - 1
-    rate = plant.stations[stages["station"][0]].arrival_rate(0)
-    return SerialLine(
-        stages, np.zeros(3, np.int64), 1 / rate if rate else 0.0, plant.before_service
+def empty_line(plant: Plant, designs: Sequence[Design], levels: Ints | None) -> SerialLine:
+    """`levels` are the occupancy offsets of the one design, if detail is to be kept."""
+    draws = _draws(plant).copy()
+    station, is_station = draws["station"], draws["is_arrivals"] == 0
+    places = np.array([plant.station_places(design)[station] for design in designs])
+    machines = np.where(is_station, plant.machines[station], 1)
+
+    # One more stage lies past the end, so that the last needs no test before it looks ahead.
+    with_end = np.zeros((len(designs), len(draws) + 1), STAGE)
+    stages = with_end[:, :-1]
+    stages["lag"] = np.where(is_station & (places < UNLIMITED), places + 1, 0)
+    stages["before_service"] = (plant.before_service | ~is_station) & (draws["onward_share"] > 0)
+    ends = np.cumsum(np.tile(machines - 1, len(designs))).reshape(places.shape)
+    stages["first_pending"], stages["end_pending"] = np.stack([ends - machines + 1, ends]) * (
+        machines > 1
     )
+    stages["first_level"] = 0 if levels is None else levels[station]
+    for position in np.flatnonzero(is_station):
+        for conveyor in filter(None, plant.stations[station[position]].conveyors):
+            stages["transit"][:, position] = list(map(conveyor.transit, places[:, position]))
+    has_conveyor = stages["transit"] > 0
+    near_conveyor = has_conveyor | np.roll(has_conveyor, -1, axis=1)
+    stages["has_conveyor_or_waits"] = near_conveyor | stages["before_service"]
 
-
-def lags_of(buffers: Ints) -> Ints:
-    """0 for an unlimited buffer, which never blocks."""
-    return np.where(buffers < UNLIMITED, buffers + 1, 0)
-
-
-def line_totals(plant: Plant, line: SerialLine, clocks: Floats, residence: Floats) -> Totals:
-    """From each design's (rows) last departure and summed residence times by stage."""
-    # A filling line is fast at its head and slow at its end: the mean clock cancels that.
-    clock = clocks.mean(axis=1)
-    part_time = (plant.machines - 1.0) * clock[:, None]
-    part_time[:, line.stages["station"]] += residence
-    part_time[:, plant.is_source] = clock[:, None] * plant.machines[plant.is_source]
-    exits, left = float(line.fates[EXITS]), float(line.fates[EXITS] + line.fates[IS_SCRAPPED])
-    output, entered = np.full(len(clock), exits), np.full(len(clock), left)
-    controls = np.zeros((*part_time.shape, 2))
-    return Totals(clock, output, entered, part_time, part_time.sum(axis=1), controls)
-
-
-@hot_subkernel
-def draw_fate(numbers: RandomNumbers, station: int, onward_share: float, good_share: float) -> int:
-    if onward_share == 0 and good_share == 1:
-        return EXITS
-    chance = next_uniform(numbers, station, ROUTES)
-    if chance < onward_share:
-        return GOES_ON
-    return EXITS if chance < good_share else IS_SCRAPPED
+    block = max(_SHORTEST_BLOCK, min(_VISITS_PER_BLOCK // len(draws), _LONGEST_BLOCK))
+    draws["remembered"] = stages["lag"].max(axis=0) + machines
+    # With room for twice what is remembered, each visit is moved back once at most.
+    lengths = 2 * draws["remembered"] + block
+    draws["end_slot"] = np.cumsum(lengths)
+    draws["first_slot"] = draws["end_slot"] - lengths
+    draws["slot"] = draws["first_slot"] + draws["remembered"]
+    slots, kept_back = (len(designs), lengths.sum()), ends[-1, -1]
+    return SerialLine(
+        draws=draws,
+        stages=with_end,
+        times=np.zeros(slots[1]),
+        arrivals=np.zeros(slots),
+        departures=np.zeros(slots),
+        pending=np.zeros(kept_back),
+        pending_part=np.zeros(kept_back, np.int64),
+        last_stage=np.zeros(block, np.int64),
+        repairs=np.zeros(block),
+        is_good=np.zeros(block, np.bool_),
+        leaving_time=np.zeros(block),
+        counts=np.zeros(3, np.int64),
+        time_with_parts=np.zeros(0 if levels is None else levels[-1]),
+        causes=np.zeros((0, len(draws)), np.int32),
+    )

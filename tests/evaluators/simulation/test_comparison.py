@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from evaluators.plant.stations import UNLIMITED
+from evaluators.simulation.analysis.comparison import compare
+from tests.cases import model_of
+
+
+def test_common_random_numbers_make_differences_sharp():
+    model = model_of({"rate": 1}, {"rate": 1, "buffer": 10})
+    smaller, larger = compare(model.plant, [model.today, model.today + 1], 400_000, (1,)).throughput
+    assert (larger - smaller).mean() == pytest.approx(13 / 14 - 12 / 13, rel=0.05)
+    assert (larger - smaller).std() < np.hypot(smaller.std(), larger.std()) / 5
+
+
+@pytest.mark.parametrize("clock", ["working", "elapsed"])
+def test_control_variates_take_out_the_luck_of_the_repairs(clock):
+    """The first machine is never blocked, so it makes 0.8 parts in a time unit. By the repairs
+    alone, a run of 400,000 parts has a standard deviation of 0.0026."""
+    stops = {"mtbf": 200, "mttr": 50, "failure_clock": clock}
+    model = model_of({"cycle_time": 1, **stops}, {"cycle_time": 0.5, "buffer": 1})
+    runs = [compare(model.plant, [model.today], 400_000, (seed,)) for seed in range(4)]
+    assert [run.throughput.mean() for run in runs] == pytest.approx([0.8] * 4, abs=0.0008)
+
+
+def test_a_design_has_the_same_samples_in_any_company():
+    model = model_of({"rate": 1, "mtbf": 50, "mttr": 5}, {"rate": 1, "buffer": 2})
+    alone = compare(model.plant, [model.today], 50_000, (1,))
+    together = compare(model.plant, [model.today + 40, model.today], 50_000, (1,))
+    for first, second in zip(alone, together, strict=True):
+        assert first[0] == pytest.approx(second[1], rel=1e-9)
+
+
+def test_a_design_whose_queue_keeps_growing_has_no_samples():
+    model = model_of({"rate": 2}, {"rate": 1, "buffer": 5})
+    found = compare(model.plant, [model.today, np.array([UNLIMITED])], 50_000, (1,))
+    assert np.isnan(found.throughput).all(axis=1).tolist() == [False, True]
