@@ -2,7 +2,7 @@
 
 python -m benchmarks.accuracy [PART ...] [--models N] [--seed N]
 
-A part is a family of models, `flow-line` or `cost`; by default all of them run. The exit status is
+A part is a family of models or `cost`; by default all of them run. The exit status is
 1 if `fast` is more than 1.5 % off on average on exponential lines or merges.
 """
 
@@ -65,7 +65,7 @@ class Error(NamedTuple):
 
 
 def main() -> int:
-    parts = [*SAMPLES, "flow-line", "cost"]
+    parts = [*SAMPLES, "cost"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
     parser.add_argument("--models", type=int, default=100, help="of each family (default 100)")
@@ -82,11 +82,6 @@ def main() -> int:
     if "cost" in chosen:
         print_example_times()
         print_cost_by_length()
-    if "flow-line" in chosen:
-        from benchmarks import flow_line_accuracy
-
-        print()
-        flow_line_accuracy.run()
     for name in broken:
         print(f"`fast` is over {PROMISED_ERROR:.1%} off on average on {name}.", file=sys.stderr)
     return 1 if broken else 0

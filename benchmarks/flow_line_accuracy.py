@@ -1,175 +1,122 @@
-"""How far `flow-line` is from simulation on seeded random lines, by kind of line.
+"""How far `flow-line` is from simulation on seeded random plants, and what it costs.
 
-python -m benchmarks.flow_line_accuracy [--wider | --cost]
+python -m benchmarks.flow_line_accuracy [PART ...] [--count N] [--seed N]
+
+A part is a group of plants or `cost`; by default all of them run. The exit status is 1 if a plant
+is further off than the bound that its result states.
 """
 
 import argparse
-import math
+import sys
 import timeit
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from time import process_time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.methods import evaluate
-from evaluators.result import Evaluation, Settings
-from optimizer.model import Model, load_model
+from benchmarks import plants
+from benchmarks.flow_line_cases import GROUPS, PRECISION, cases
+from benchmarks.lines import KINDS, WIDER_KINDS, random_line
+from benchmarks.printing import print_head, print_row
+from evaluators.methods import evaluate, objection
+from evaluators.result import Settings
+from optimizer.model import load_model
 
 REPORTED_SEED = 2026
-PRECISION = 0.004
-
-Range = tuple[float, float]
-
-KINDS: dict[str, dict[str, Any]] = {
-    "constant times": {"cv": (0, 0)},
-    "exponential times": {"cv": (1, 1)},
-    "mixed cv": {},
-    "buffers 0 to 3": {"buffers": (0, 3)},
-    "buffers 0 to 3, constant times": {"buffers": (0, 3), "cv": (0, 0)},
-    "30 to 50 stations": {"stations": (30, 50)},
-    "parallel machines": {"parallel_share": 0.3},
-    "scrap": {"scrap_share": 0.25},
-}
-"""Lines as factories have them. Each kind changes some defaults of `random_line`."""
-
-_SHORT = {"stations": (2, 15)}
-_PARALLEL = {"parallel_share": 0.6, "most_machines": 10, **_SHORT}
-WIDER_KINDS: dict[str, dict[str, Any]] = {
-    "reliable, exponential": {"availability": (1, 1), "cv": (1, 1), "stations": (3, 30)},
-    "reliable, mixed cv": {"availability": (1, 1), "buffers": (0, 10), "stations": (3, 30)},
-    "reliable, exponential, unequal": {
-        "availability": (1, 1),
-        "cv": (1, 1),
-        "cycle_time": (0.3, 1),
-        "buffers": (0, 3),
-        "stations": (2, 6),
-    },
-    "reliable, parallel": {"availability": (1, 1), "buffers": (0, 10), **_PARALLEL},
-    "no buffers": {"buffers": (0, 0)},
-    "buffers 0 to 1, exponential times": {"buffers": (0, 1), "cv": (1, 1)},
-    "equal stations": {"alike": True},
-    "2 to 6 stations": {"stations": (2, 6), "parallel_share": 0.15, "scrap_share": 0.15},
-    "cycle times 0.2 to 1": {"cycle_time": (0.2, 1), "buffers": (0, 15), **_SHORT},
-    "with conveyors": {"conveyor_share": 0.4, "buffers": (0, 15), **_SHORT},
-    "cv 1 to 2.5": {"cv": (1, 2.5), **_SHORT},
-    "up to 10 machines": _PARALLEL,
-    "scrap up to 40 %": {"scrap_share": 0.3, "most_scrap": 0.4, "buffers": (0, 15), **_SHORT},
-    "Poisson arrivals": {"load": (0.4, 1.2), "buffers": (0, 20), **_SHORT},
-    "bottling": {"repair": (50, 3000), "buffers": (0, 5000), "cv": (0, 0), "stations": (3, 12)},
-}
-"""Lines beyond that family."""
 
 
-def random_line(
-    rng: np.random.Generator,
-    *,
-    stations: Range = (3, 50),
-    cycle_time: Range = (0.85, 1.15),
-    availability: Range = (0.85, 0.99),
-    repair: Range = (2, 30),
-    cv: Range = (0, 1),
-    buffers: Range = (0, 50),
-    parallel_share: float = 0.0,
-    most_machines: int = 4,
-    scrap_share: float = 0.0,
-    most_scrap: float = 0.1,
-    conveyor_share: float = 0.0,
-    load: Range | None = None,
-    alike: bool = False,
-) -> dict[str, Any]:
-    """A model document. Cycle times are those of whole stations, and repairs last that many
-    cycles of one machine. With a `load`, parts arrive at that rate; otherwise from a source."""
+class Error(NamedTuple):
+    """In % of the simulated value."""
 
-    def spread_evenly_in_scale(low: float, high: float) -> float:
-        return math.exp(rng.uniform(math.log(low), math.log(high)))
-
-    # Each line has its own top buffer and cv, so that tight and steady lines are common too.
-    most_places = round(spread_evenly_in_scale(max(buffers[1] / 10, 3), max(buffers[1], 3)))
-    most_places = min(most_places, int(buffers[1]))
-    most_cv = min(rng.uniform(cv[0], 2 * cv[1] - cv[0]), cv[1])
-
-    def station() -> dict[str, Any]:
-        machines = int(rng.integers(2, most_machines + 1)) if rng.random() < parallel_share else 1
-        row = {
-            "cycle_time": rng.uniform(*cycle_time) * machines,
-            "machines": machines,
-            "cv": rng.uniform(cv[0], most_cv),
-            "buffer": int(rng.integers(buffers[0], most_places + 1)),
-        }
-        if rng.random() < conveyor_share:
-            row |= {"cycle_time": rng.uniform(0.1, 0.8) * machines, "cv": 0.0}
-        elif availability[0] < 1:
-            row["availability"] = rng.uniform(*availability)
-            row["mttr"] = spread_evenly_in_scale(*repair) * row["cycle_time"]
-        return row
-
-    count = int(rng.integers(stations[0], stations[1] + 1))
-    rows = [station()] * count if alike else [station() for _ in range(count)]
-    rows = [{"name": f"S{number}", **row} for number, row in enumerate(rows, 1)]
-    for row, after in zip(rows, [*(row["name"] for row in rows[1:]), "exit"], strict=True):
-        if rng.random() < scrap_share:
-            scrap = rng.uniform(0.01, most_scrap)
-            row["next"] = {after: 1 - scrap, "scrap": scrap}
-    if load is None:
-        del rows[0]["buffer"]
-    else:
-        rows[0]["arrival_rate"] = rng.uniform(*load)
-    return {"stations": rows}
+    throughput: float
+    wip: float
+    warned: bool
+    beyond_bound: bool
 
 
-class Case(NamedTuple):
-    kind: str
-    model: Model
-    simulated: Evaluation
+def main() -> int:
+    parts = [*GROUPS, "cost"]
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
+    parser.add_argument("--count", type=int, default=10, help="plants of each kind (default 10)")
+    parser.add_argument("--seed", type=int, default=REPORTED_SEED)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if options.count < 1 or options.seed < 0:
+        parser.error("--count must be 1 or more, and --seed 0 or more")
+    broken = 0
+    for part in options.parts or parts:
+        if part == "cost":
+            print_cost()
+        else:
+            broken += print_accuracy(part, options.count, options.seed)
+    if broken:
+        print(f"{broken} plants are further off than their results state.", file=sys.stderr)
+    return 1 if broken else 0
 
 
-def simulated_cases(
-    kinds: dict[str, dict[str, Any]], count: int, seed: int, precision: float
-) -> Iterator[Case]:
-    for kind, options in kinds.items():
-        for number in range(count):
-            entropy = (seed, number, *kind.encode())
-            model = load_model(random_line(np.random.default_rng(entropy), **options))
-            settings = Settings(seed=entropy, precision=precision, detail=False)
-            yield Case(kind, model, evaluate(model.plant, model.today, "simulation", settings))
-
-
-def run(kinds: dict[str, dict[str, Any]] = KINDS, count: int = 25) -> None:
-    """Print the errors in %, by kind of line."""
-    errors: dict[str, list[tuple[float, float, bool]]] = {}
-    for kind, model, simulated in simulated_cases(kinds, count, REPORTED_SEED, PRECISION):
-        found = evaluate(model.plant, model.today, "flow-line", Settings())
-        throughput_error = 100 * (found.throughput / simulated.throughput - 1)
-        wip_error = 100 * (found.wip / simulated.wip - 1)
-        errors.setdefault(kind, []).append((throughput_error, wip_error, bool(found.warnings)))
-    errors["all"] = [line for lines in errors.values() for line in lines]
-
-    print("| Kind of line | Lines | Throughput: mean | bias | worst | WIP: mean | worst | Warned |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    for kind, lines in errors.items():
-        throughput, wip, warned = np.array(lines).T
-        print(
-            f"| {kind} | {len(lines)} | {abs(throughput).mean():.2f} | {throughput.mean():+.2f} "
-            f"| {max(throughput, key=abs):+.1f} | {abs(wip).mean():.1f} | {max(wip, key=abs):+.0f} "
-            f"| {warned.sum():.0f} |"
+def print_accuracy(group: str, count: int, seed: int) -> int:
+    """Returns how many plants break their bound, by more than simulation's own interval."""
+    errors, refused = defaultdict(list), Counter()
+    for case in cases(group, count, seed):
+        if isinstance(case, str):
+            refused.update([case, "all"])
+            continue
+        found = evaluate(case.plant, case.design, "flow-line", Settings())
+        off, wip_off = found.throughput / case.throughput - 1, found.wip / sum(case.mean_parts) - 1
+        beyond_bound = abs(off) > found.extras["error_bound"] + PRECISION
+        errors[case.kind].append(
+            Error(100 * off, 100 * wip_off, bool(found.warnings), beyond_bound)
         )
+    errors["all"] = [error for of_kind in errors.values() for error in of_kind]
+
+    titles = ("Plants", "Throughput: mean", "bias", "worst", "WIP: mean", "worst", "Warned")
+    print_head(group.capitalize(), *titles, "Beyond bound")
+    for kind, of_kind in errors.items():
+        throughput, wip, warned, beyond_bound = np.array(of_kind).T
+        print_row(
+            kind,
+            f"{len(of_kind)}" + f" (and {refused[kind]} refused)" * bool(refused[kind]),
+            f"{abs(throughput).mean():.2f}",
+            f"{throughput.mean():+.2f}",
+            f"{max(throughput, key=abs):+.1f}",
+            f"{abs(wip).mean():.1f}",
+            f"{max(wip, key=abs):+.0f}",
+            int(warned.sum()),
+            int(beyond_bound.sum()),
+        )
+    return sum(error.beyond_bound for error in errors["all"])
 
 
 def print_cost() -> None:
-    """Print the median time of a cold start on nine lines of each length, in ms."""
-    print("| Kind of line | 30 stations | 300 | 1,000 | 300 over 30 |\n|---|--:|--:|--:|--:|")
-    for kind in ("mixed cv", "constant times", "equal stations", "reliable, exponential"):
-        short, long, longest = (
+    """The median CPU time of a cold start on nine plants, in ms."""
+    print_head("Kind of plant", "30 stations", "300 stations", "300 over 30")
+    for kind in (
+        "mixed cv",
+        "constant times",
+        "equal stations",
+        "serial",
+        *plants.KINDS,
+        "mixture",
+    ):
+        short, long = (
             np.median([_milliseconds(kind, stations, number) for number in range(9)])
-            for stations in (30, 300, 1_000)
+            for stations in (30, 300)
         )
-        print(f"| {kind} | {short:.1f} | {long:.0f} | {longest:.0f} | {long / short:.0f} |")
+        print_row(kind, f"{short:.1f}", f"{long:.0f}", f"{long / short:.0f}")
 
 
 def _milliseconds(kind: str, stations: int, number: int) -> float:
-    options = (KINDS | WIDER_KINDS)[kind] | {"stations": (stations, stations)}
-    model = load_model(random_line(np.random.default_rng([REPORTED_SEED, number]), **options))
+    rng, line_kinds = np.random.default_rng([REPORTED_SEED, number]), KINDS | WIDER_KINDS
+    if kind in line_kinds:
+        document = random_line(rng, **line_kinds[kind] | {"stations": (stations, stations)})
+    else:
+        document = plants.random_plant(kind, rng, stations)
+    model = load_model(document)
+    if objection("flow-line", model.plant, model.today):
+        return _milliseconds(kind, stations, number + 9)
     timer = timeit.Timer(
         lambda: evaluate(model.plant, model.today, "flow-line", Settings()), timer=process_time
     )
@@ -177,13 +124,4 @@ def _milliseconds(kind: str, stations: int, number: int) -> float:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--wider", action="store_true", help="lines beyond the usual family")
-    parser.add_argument("--cost", action="store_true", help="time by length of line")
-    options = parser.parse_args()
-    if options.cost:
-        print_cost()
-    elif options.wider:
-        run(WIDER_KINDS, count=10)
-    else:
-        run()
+    sys.exit(main())

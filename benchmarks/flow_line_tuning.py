@@ -1,51 +1,106 @@
-"""Fit the constants of `flow-line`'s corrections, on other lines than its accuracy is reported on.
+"""Fit the constants of `flow-line`, on other plants than its accuracy is reported on.
 
-python -m benchmarks.flow_line_tuning
+python -m benchmarks.flow_line_tuning [--count N]
+
+It starts from the constants in use, and prints those that fit best.
 """
 
+import argparse
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from benchmarks.flow_line_accuracy import KINDS, WIDER_KINDS, Case, simulated_cases
+from benchmarks.flow_line_cases import GROUPS, Case, cases
 from evaluators.arrays import Floats
-from evaluators.decomposition.flow_line import block_system
-from evaluators.decomposition.flow_line.corrections import Calibration
-from evaluators.decomposition.solver import fixed_point
-from evaluators.decomposition.solver.workspace import workspace
+from evaluators.decomposition import flow_line
+from evaluators.decomposition.flow_line.calibration import Calibration
+from evaluators.decomposition.solver.warm_start import Estimate, WarmSolver
 
 TUNING_SEED = 1
-LINES_OF_A_KIND = 20
-PRECISION = 0.006
+# Of the errors in % of throughput, of WIP, and of its distribution over the stations. They are in
+# inverse proportion to the errors that can be reached.
+_WEIGHTS = np.array([1.0, 0.2, 0.06])
+# Beyond this weighted error a plant counts linearly, so that none rules the fit.
+_OUTLIER = 2.0
+_NUDGE = 1e-4
 
 
-def tuning_cases() -> list[Case]:
-    return list(simulated_cases(KINDS | WIDER_KINDS, LINES_OF_A_KIND, TUNING_SEED, PRECISION))
+def fit(sample: Sequence[Case], names: Sequence[str], most_steps: int) -> Calibration:
+    """Least squares in the logarithms of the named constants, which so stay positive.
 
+    A change by the factor e costs as much as 1 % on one plant. That holds the constants which
+    few plants depend on.
+    """
+    solvers = [flow_line.warm_solver(case.plant) for case in sample]
 
-def fit(cases: Sequence[Case]) -> Calibration:
-    """Least squares on the throughput's error in %, starting from the constants in use."""
-    systems = [block_system(case.model.plant) for case in cases]
-    workspaces = [workspace(system) for system in systems]
-    simulated = np.array([case.simulated.throughput for case in cases])
+    def calibration(logs: Floats) -> Calibration:
+        start = np.array([getattr(Calibration(), name) for name in names])
+        return Calibration()._replace(
+            **dict(zip(names, (start * np.exp(logs)).tolist(), strict=True))
+        )
 
-    def errors(constants: Floats) -> Floats:
-        calibration = Calibration(*constants.tolist())
-        throughputs = [
-            fixed_point.solve(
-                system._replace(parameters=system.parameters._replace(calibration=calibration)),
-                case.model.plant.station_places(case.model.today),
-                work,
-            )
-            for case, system, work in zip(cases, systems, workspaces, strict=True)
+    def residuals(logs: Floats) -> Floats:
+        found = []
+        for case, solver in zip(sample, solvers, strict=True):
+            _calibrate(solver, calibration(logs))
+            found.append(_errors(solver.solve(case.design), case))
+        return np.concatenate([*found, logs])
+
+    def jacobian(logs: Floats) -> Floats:
+        nudged = [calibration(logs + step) for step in _NUDGE * np.eye(len(names))]
+        rows = [
+            _derivatives(solver, case, calibration(logs), nudged)
+            for case, solver in zip(sample, solvers, strict=True)
         ]
-        return 100 * (throughputs / simulated - 1)
+        return np.concatenate([*rows, np.eye(len(names))])
 
-    best = least_squares(errors, Calibration(), bounds=(0, np.inf), diff_step=1e-3, ftol=1e-3)
-    print(f"Root mean square error on {len(cases)} lines: {np.sqrt(np.mean(best.fun**2)):.2f} %")
-    return Calibration(*best.x.round(2).tolist())
+    start = np.zeros(len(names))
+    options = {"loss": "soft_l1", "f_scale": _OUTLIER, "ftol": 4e-3, "max_nfev": most_steps}
+    return calibration(least_squares(residuals, start, jacobian, **options).x)
+
+
+def _calibrate(solver: WarmSolver, calibration: Calibration) -> None:
+    system = solver.fixed_point.system
+    parameters = system.parameters._replace(calibration=calibration)
+    solver.fixed_point.system = system._replace(parameters=parameters)
+
+
+def _errors(found: Estimate | None, case: Case) -> Floats:
+    if found is None:
+        return np.full(len(_WEIGHTS), 5 * _OUTLIER)
+    off = (found.mean_parts - case.mean_parts) / sum(case.mean_parts)
+    misplaced = np.sqrt(len(off) * off @ off)
+    return 100 * _WEIGHTS * [np.log(found.throughput / case.throughput), off.sum(), misplaced]
+
+
+def _derivatives(
+    solver: WarmSolver, case: Case, calibration: Calibration, nudged: list[Calibration]
+) -> Floats:
+    """One Newton step from the solution gives the solution for a nudged constant."""
+    derivatives, solution = np.zeros((len(_WEIGHTS), len(nudged))), solver.fixed_point
+    _calibrate(solver, calibration)
+    if (found := solver.solve(case.design)) is None:
+        return derivatives
+    solution.jacobian.update(damping=1e-7, drift=-1.0)
+    state, image, measures = solution.state.copy(), solution.image.copy(), solution.measures.copy()
+    for column, other in enumerate(nudged):
+        _calibrate(solver, other)
+        solution.residual()
+        if (solution.image != image).any() or (solution.measures != measures).any():
+            solution.state += solution.jacobian.factors.solve(solution.image - image)
+            solution.residual()
+            errors = _errors(solver.estimate(solution, case.design), case)
+            derivatives[:, column] = (errors - _errors(found, case)) / _NUDGE
+            solution.state[:] = state
+    return derivatives
 
 
 if __name__ == "__main__":
-    print(fit(tuning_cases()))
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--count", type=int, default=12, help="plants of each kind (default 12)")
+    count = parser.parse_args().count
+    drawn = [case for group in GROUPS for case in cases(group, count, TUNING_SEED)]
+    best = fit([case for case in drawn if isinstance(case, Case)], Calibration._fields, 20)
+    for name, value in best._asdict().items():
+        print(f"{name} = {value:.3g}")

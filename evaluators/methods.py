@@ -16,7 +16,8 @@ from evaluators.plant.definition import Design, Plant
 from evaluators.plant.features import unsupported
 from evaluators.plant.scaling import in_calendar_time
 from evaluators.plant.stability import check_design
-from evaluators.plant.topology import deadlock_cycle, describe_cycle
+from evaluators.plant.stations import UNLIMITED
+from evaluators.plant.topology import deadlock_cycle, describe_cycle, line_order
 from evaluators.result import Evaluation, Settings
 
 
@@ -29,10 +30,10 @@ class Method(NamedTuple):
 # `fast` takes the first decomposition that fits. They stand in order of measured accuracy.
 DECOMPOSITIONS = {
     "tandem": Method("tandem", "this is a serial line with exponential times and no breakdowns"),
-    "flow-line": Method("flow_line", "this is a serial line, with any variability or breakdowns"),
-    "merge-mg1": Method("merge_mg1", "several feeders merge into one exponential station"),
-    "merge": Method("merge", "several exponential feeders merge into one station"),
-    "merge-symmetric": Method("merge_symmetric", "identical feeders merge into one station"),
+    "merge-mg1": Method("merges.mg1", "several feeders merge into one exponential station"),
+    "merge": Method("merges.exponential", "several exponential feeders merge into one station"),
+    "merge-symmetric": Method("merges.symmetric", "identical feeders merge into one station"),
+    "flow-line": Method("flow_line", "it serves this layout, with any variability or breakdowns"),
     "network": Method("open_network", "this is an open network of exponential stations"),
     "closed": Method("closed", "this is a closed network of exponential stations"),
 }
@@ -67,7 +68,7 @@ def fitting(plant: Plant, design: Design) -> list[str]:
 def pick(name: str, plant: Plant, design: Design) -> Pick:
     """The method that a name means for this model. Raises MethodError if it does not fit."""
     if name == "fast":
-        return _fast(list(DECOMPOSITIONS), plant, design)
+        return _fast([*_exceptions(plant, design), *DECOMPOSITIONS], plant, design)
     if name == "accurate":
         return _accurate(plant, design)
     if name not in METHODS:
@@ -86,12 +87,24 @@ def pick(name: str, plant: Plant, design: Design) -> Pick:
 
 def pick_for_search(name: str, plant: Plant, design: Design) -> Pick:
     """A search tries buffers of any size, so `fast` prefers methods whose cost ignores size."""
-    if name == "fast" and plant.closed:
-        method = _accurate(plant, design).method
-        return Pick(method, "no decomposition sees where a closed network needs places")
+    if name == "fast" and plant.closed and _accurate(plant, design).method == "exact":
+        return Pick("exact", "the Markov chain of this closed network is small")
+    if name == "fast" and plant.closed:  # `closed` does not see where places are needed.
+        return _fast(["flow-line"], plant, design)
     if name == "fast":
         return _fast(["flow-line", "network", *DECOMPOSITIONS], plant, design)
     return pick(name, plant, design)
+
+
+def _exceptions(plant: Plant, design: Design) -> list[str]:
+    """The methods that are better here than their place in the table says."""
+    if plant.closed:
+        # It is exact where nothing is ever blocked, and the closer one off a ring.
+        never_blocked = plant.capacities(design).min() >= plant.population(design)
+        return ["closed"] if never_blocked or max(map(len, plant.successors)) > 1 else []
+    if line_order(plant) is not None:  # A merge of one feeder is a line.
+        return ["tandem", "flow-line"]
+    return ["network"] if (plant.places(design) >= UNLIMITED).all() else []  # Jackson's, exactly.
 
 
 def _fast(preferred: list[str], plant: Plant, design: Design) -> Pick:

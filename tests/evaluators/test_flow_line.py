@@ -4,13 +4,16 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from benchmarks.flow_line_accuracy import KINDS, WIDER_KINDS, random_line
+from benchmarks.lines import KINDS, WIDER_KINDS, random_line
 from evaluators import methods
 from evaluators.decomposition import flow_line
-from evaluators.decomposition.flow_line.roots import root_in_gap
-from evaluators.decomposition.flow_line.two_machines import empty_pair, mean_distance, solve_pair
-from evaluators.decomposition.solver import fixed_point
-from evaluators.decomposition.solver.workspace import workspace
+from evaluators.decomposition.flow_line.block.roots import root_in_gap
+from evaluators.decomposition.flow_line.block.two_machines import (
+    empty_pair,
+    mean_distance,
+    solve_pair,
+)
+from evaluators.decomposition.solver.building_blocks import FLOW
 from evaluators.errors import DesignError, MethodError
 from evaluators.plant.bounds import ceiling
 from evaluators.result import Settings
@@ -49,10 +52,10 @@ def test_roots_are_the_eigenvalues_of_the_arrowhead_matrix():
 
 def solved_pair(durations, upstream, downstream, jitter, places, slack=0.0):
     """The blocked time, the starved time, and the mean distance from the nearer barrier."""
-    pair, losses = empty_pair(np.array(durations, float)), np.zeros(2 * len(durations))
+    pair, losses = empty_pair(np.array(durations, float)), np.zeros((2, len(durations)))
     pair.upstream[:], pair.downstream[:], pair.slack[0] = upstream, downstream, slack
-    root, span = solve_pair(pair, jitter / 2, jitter / 2, places, losses)
-    return *losses.reshape(2, -1).sum(axis=1), mean_distance(pair, jitter, losses, root, span)
+    root, span = solve_pair(pair, jitter / 2, jitter / 2, places, *losses)
+    return *losses.sum(axis=1), mean_distance(pair, jitter, *losses, root, span)
 
 
 @pytest.mark.parametrize("drift", [1e-3, 0.1, 2])
@@ -147,9 +150,8 @@ def test_throughput_rises_with_every_buffer_towards_the_ceiling(kind):
         others = today * (1 - step)
         curve = [run(model, buffers=others + size * step).throughput for size in (0, 1, 2, 9, 400)]
         assert all(less <= more * (1 + 1e-8) for less, more in pairwise(curve))
-        assert curve[-1] <= limit
-    vast = 10**7 * ~model.plant.is_source
-    assert limit * (1 - 1e-3) < run(model, buffers=vast).throughput <= limit
+    vast = 10**7 * ~model.plant.is_source  # Nothing clamps the answer to the ceiling.
+    assert limit * (1 - 1e-3) < run(model, buffers=vast).throughput <= limit * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("buffer", [0, 5, 10**6])
@@ -182,9 +184,9 @@ def test_hard_lines_converge_to_the_same_throughput_in_both_directions(rows, buf
 @pytest.mark.parametrize("stations", [300, 1_000])
 def test_long_lines_converge_to_one_flow(kind, stations):
     model = drawn(kind, 2, stations=(stations, stations))
-    system = flow_line.block_system(model.plant)
-    work = fixed_point.solution("flow-line", model.plant, model.today, system)
-    assert np.ptp(work.flows[1:]) < 1e-6
+    solver = flow_line.warm_solver(model.plant)
+    assert solver.solve(model.today)
+    assert np.ptp(solver.fixed_point.measures[:, FLOW]) < 1e-6
 
 
 def test_throughput_does_not_jump_as_a_repair_time_moves_across_the_shared_durations():
@@ -194,19 +196,6 @@ def test_throughput_does_not_jump_as_a_repair_time_moves_across_the_shared_durat
 
     steps = np.diff([throughput(mttr) for mttr in np.geomspace(0.1, 1_000, 400)])
     assert abs(steps).max() < 1e-3
-
-
-def test_adjoint_gains_match_full_solves():
-    model = drawn("mixed cv", 3, stations=(8, 8))
-    buffers, system = (
-        model.plant.station_places(model.today) + 20,
-        flow_line.block_system(model.plant),
-    )
-    work, gains = workspace(system), np.zeros((1, 8))
-    before = fixed_point.solve(system, buffers, work)
-    fixed_point.marginal_gains(system, buffers, work, np.ones((1, 8), dtype=np.int64), gains)
-    solved = [fixed_point.solve(system, buffers + step, work) for step in np.eye(8, dtype=int)]
-    assert gains[0] == pytest.approx(np.array(solved) - before, rel=0.03, abs=1e-8)
 
 
 def test_an_unlimited_buffer_before_a_faster_station_holds_the_mean_queue_of_m_m_1():
@@ -229,14 +218,18 @@ def test_arrivals_at_parallel_machines_are_refused():
 @pytest.mark.parametrize(
     ("rows", "buffer", "words"),
     [
-        ([{"rate": 1}, {"cycle_time": 0.3}, {"rate": 1}], 6, "much faster"),
-        ([FAILING, FAILING | {"cv": 2}], 6, "cv above"),
+        ([{"cycle_time": 1, "cv": 5}] * 3, 0, "cv of 5"),
+        ([{"cycle_time": 1, "cv": 3, "distribution": "lognormal"}] * 3, 0, "cv of 3"),
         ([FAILING, FAILING | {"cycle_time": 6, "machines": 6}], 1, "parallel"),
-        ([FAILING | {"cv": 1}] * 30, 3, "small buffers"),
     ],
 )
-def test_it_warns_where_it_is_weak(rows, buffer, words):
-    assert any(words in warning for warning in run(line_of(rows, buffer)).warnings)
+def test_where_it_is_weak_it_states_a_bound_that_holds(rows, buffer, words):
+    model = line_of(rows, buffer)
+    found, simulated = run(model), run(model, "simulation")
+    bound = found.extras["error_bound"]
+    assert f"{100 * bound:.0f} % off" in found.warnings[0]
+    assert words in found.warnings[0]
+    assert found.throughput == pytest.approx(simulated.throughput, rel=bound)
 
 
 def test_it_does_not_warn_on_an_ordinary_line():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evaluators.decomposition.merge_symmetric import tied_buffers
+from evaluators.decomposition.merges.symmetric import tied_buffers
 from evaluators.errors import MethodError
 from evaluators.methods import evaluate
 from evaluators.result import Settings

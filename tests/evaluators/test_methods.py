@@ -15,9 +15,10 @@ BRANCHES = ({**ONE, "next": {"S2": 0.5, "S3": 0.5}}, {**ONE, "next": "exit"})
         (model_of(ONE, ONE, ONE), "tandem", "exact"),
         (model_of(ONE, {"cycle_time": 1}), "flow-line", "simulation"),
         (model_of(ONE, {**ONE, "mtbf": 9, "mttr": 1}), "flow-line", "exact"),
-        (model_of(*BRANCHES, ONE), "network", "exact"),
-        (model_of(*BRANCHES, {**ONE, "mtbf": 9, "mttr": 1}), "simulation", "exact"),
+        (model_of(*BRANCHES, ONE), "flow-line", "exact"),
+        (model_of(*BRANCHES, {**ONE, "mtbf": 9, "mttr": 1}), "flow-line", "exact"),
         (model_of(ONE, ONE, population=1), "closed", "exact"),
+        (model_of(ONE, ONE, ONE, population=2), "flow-line", "exact"),
         (model_of(ONE, *[{**ONE, "buffer": 5}] * 7), "tandem", "simulation"),
     ],
 )

@@ -3,8 +3,6 @@ import pytest
 from hypothesis import assume, given
 
 from evaluators.decomposition import open_network
-from evaluators.decomposition.solver import fixed_point
-from evaluators.decomposition.solver.workspace import workspace
 from evaluators.errors import NotConvergedError
 from evaluators.plant.topology import flow_order
 from evaluators.result import Settings
@@ -45,14 +43,10 @@ def test_unlimited_buffers_give_jacksons_network():
 
 def test_adjoint_gains_match_full_solves_for_small_changes():
     model = model_of({"rate": 1}, *({"rate": rate, "buffer": 200} for rate in (1.001, 0.999, 1, 1)))
-    system = open_network.block_system(model.plant)
-    work, buffers = workspace(system), model.plant.station_places(model.today)
-    before, gains = fixed_point.solve(system, buffers, work), np.zeros((1, 5))
-    fixed_point.marginal_gains(system, buffers, work, np.array([[0, 1, 1, 1, 1]]), gains)
-    solved = [
-        fixed_point.solve(system, buffers + step, work) - before for step in np.eye(5, dtype=int)
-    ]
-    assert gains[0, 1:] == pytest.approx(solved[1:], rel=0.01)
+    solver, design = open_network.warm_solver(model.plant), model.today
+    before = solver.solve(design).throughput
+    solved = [solver.solve(design + step).throughput - before for step in np.eye(4, dtype=int)]
+    assert solver.gains(design, np.ones((1, 4), dtype=int))[0] == pytest.approx(solved, rel=0.01)
 
 
 def test_no_convergence_gives_no_number_and_fast_simulates_instead():

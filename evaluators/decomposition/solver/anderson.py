@@ -11,7 +11,9 @@ import numpy as np
 from evaluators.arrays import Floats, Ints
 from evaluators.jit.decorators import hot_subkernel
 
+# Keeps the normal equations regular when two steps are parallel, and changes nothing otherwise.
 _RIDGE = 1e-12
+# In logarithms. The linear model behind a leap does not hold for a larger factor than e^0.5.
 _LONGEST_LEAP = 0.5
 
 

@@ -1,8 +1,9 @@
-"""A decomposition as a system of small cells, one for each buffer, that read each other's outputs.
+"""A decomposition as a system of building blocks that read each other's outputs.
 
-A method of this form supplies a named tuple of its parameters and one function that solves a cell
-(see `solves_cells_of`). In return it gets the accelerated fixed point, warm starts and marginal
-gains of `fixed_point`, and the compiled search.
+A method of this form supplies a named tuple of its parameters and one function that solves a block
+(see `solves_blocks_of`). In return it gets the fixed point, warm starts, and the gains of all
+decisions from one solve. `solve_blocks` is the only kernel that holds a method's code, so that
+code is compiled once: sweeps, derivatives and gains are all lists of jobs for it.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,87 +12,126 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.jit.decorators import Function, implements
+from evaluators.jit.decorators import Function, implements, kernel
+from evaluators.jit.references import by_reference
+
+THROUGHPUT, FLOW, MEAN_PARTS = range(3)
+"""A block's first measures: its term of the plant's throughput, its flow on a scale that all
+blocks share, and its parts. A method may add more."""
+
+NO_INPUT = -1
 
 
 class BuildingBlock(NamedTuple):
-    station: int
-    """Whose buffer the cell holds."""
     first_outputs: Sequence[float]
     """Where a cold start begins. Outputs are never negative, and should be of order 1 or less."""
     reads: Sequence[tuple[int, int]]
-    """Its inputs, in order: each a (cell, position among that cell's outputs)."""
-    exit_weight: float
-    """The network's throughput is the sum over cells of this times the cell's flow."""
+    """Its inputs, in order: each a (block, position among that block's outputs)."""
+
+
+class Wiring(NamedTuple):
+    output_start: Ints
+    """Block b writes output_count[b] values of the state, from output_start[b] on."""
+    output_count: Ints
+    input_start: Ints
+    """Block b reads the state at input_index[input_start[b]:input_start[b + 1]]."""
+    input_index: Ints
 
 
 class BlockSystem(NamedTuple):
     parameters: Any
-    station: Ints
-    exit_weight: Floats
+    wiring: Wiring
     sweep: Ints
-    """The cells in the order in which one sweep solves them."""
-    output_start: Ints
-    """Cell c writes state[output_start[c]:output_stop[c]]."""
-    output_stop: Ints
-    input_start: Ints
-    """Cell c reads the state at input_index[input_start[c]:input_start[c + 1]]."""
-    input_index: Ints
-    bandwidth: int
-    """The greatest distance in the state between an input and an output of one cell."""
+    """The blocks in the order in which one sweep solves them."""
     first_state: Floats
+    measures: int
+    """How many a block has."""
+    settings: Callable[[Ints], Floats]
+    """From designs in rows, all that each block needs to know of them: [design, block, :]."""
+    controls: Ints = np.zeros(0, dtype=np.int64)
+    """Entries of the state that may have either sign, and that act so strongly on the rest that
+    sweeps leave them alone. F moves each towards its solution, by any amount."""
+
+
+class Jobs(NamedTuple):
+    """Blocks to solve, one after the other."""
+
+    block: Ints
+    settings_row: Ints
+    output_start: Ints
+    nudged_input: Ints
+    """The position among all inputs of one that is raised for a derivative, or NO_INPUT."""
 
 
 def solve_block(
-    parameters: Any, cell: int, places: int, inputs: Floats, outputs: Floats
-) -> tuple[float, float]:
-    """Fill `outputs`, and return the cell's flow and the mean parts at its station."""
-    raise NotImplementedError("only compiled code can solve a cell")
+    parameters: Any, block: int, settings: Floats, inputs: Floats, outputs: Floats, measures: Floats
+) -> None:
+    """Fill `outputs` and `measures`."""
+    raise NotImplementedError("only compiled code can solve a block")
 
 
 def solves_blocks_of(parameter_type: type) -> Callable[[Function], Function]:
-    """Make a hot subkernel, with the signature of `solve_cell`, serve one type of parameters."""
+    """Make a hot subkernel, with the signature of `solve_block`, serve one type of parameters."""
     return implements(solve_block, parameter_type)
 
 
-def connect(parameters: Any, cells: Sequence[BuildingBlock], sweep: Sequence[int]) -> BlockSystem:
-    """Lay the cells' outputs out in one state vector, neighbours close together."""
-    widths = np.array([len(cell.first_outputs) for cell in cells], dtype=np.int64)
-    order = _breadth_first(cells)
-    stop = np.zeros(len(cells), dtype=np.int64)
-    stop[order] = np.cumsum(widths[order])
-    start = stop - widths
-    index = np.array([start[read] + at for cell in cells for read, at in cell.reads], np.int64)
-    counts = [len(cell.reads) for cell in cells]
-    reader = np.repeat(np.arange(len(cells)), counts)
-    reach = np.maximum(index - start[reader], stop[reader] - 1 - index)
-    return BlockSystem(
-        parameters=parameters,
-        station=np.array([cell.station for cell in cells], dtype=np.int64),
-        exit_weight=np.array([cell.exit_weight for cell in cells], dtype=float),
-        sweep=np.array(sweep, dtype=np.int64),
+@kernel
+def solve_blocks(
+    parameters: Any,
+    wiring: Wiring,
+    jobs: Jobs,
+    settings: Floats,
+    state: Floats,
+    nudges: Floats,
+    inputs: Floats,
+    outputs: Floats,
+    measures: Floats,
+) -> None:
+    """Do the jobs, with a row of `measures` for each. Where `outputs` is the state itself, each
+    block sees the news of those before it. `inputs` is scratch space."""
+    method = by_reference(parameters)
+    for job in range(len(jobs.block)):
+        block, nudged = jobs.block[job], jobs.nudged_input[job]
+        first = wiring.input_start[block]
+        for at in range(first, wiring.input_start[block + 1]):
+            inputs[at - first] = state[wiring.input_index[at]]
+        if nudged != NO_INPUT:
+            inputs[nudged - first] += nudges[nudged]
+        its_settings, its_outputs = (
+            settings[jobs.settings_row[job]],
+            outputs[jobs.output_start[job] :],
+        )
+        solve_block(method, block, its_settings, inputs, its_outputs, measures[job])
+
+
+def connect(blocks: Sequence[BuildingBlock], last: Sequence[int] = ()) -> tuple[Wiring, Floats]:
+    """Lay the blocks' outputs out in one state vector, and return the first state too.
+
+    Blocks that read many distant ones belong in `last`, where they cost the factorization least.
+    """
+    order = _leaves_first(blocks, last)
+    counts = np.array([len(block.first_outputs) for block in blocks], dtype=np.int64)
+    start = np.zeros(len(blocks), dtype=np.int64)
+    start[order] = np.cumsum(counts[order]) - counts[order]
+    reads = np.array([read for block in blocks for read in block.reads], np.int64).reshape(-1, 2)
+    wiring = Wiring(
         output_start=start,
-        output_stop=stop,
-        input_start=np.cumsum([0, *counts], dtype=np.int64),
-        input_index=index,
-        bandwidth=int(reach.max(initial=0)),
-        first_state=np.array([x for cell in order for x in cells[cell].first_outputs], float),
+        output_count=counts,
+        input_start=np.cumsum([0, *(len(block.reads) for block in blocks)], dtype=np.int64),
+        input_index=start[reads[:, 0]] + reads[:, 1],
     )
+    return wiring, np.array([x for block in order for x in blocks[block].first_outputs], float)
 
 
-def _breadth_first(cells: Sequence[BuildingBlock]) -> list[int]:
-    """Cuthill and McKee's order, which keeps the Jacobian's band narrow around loops too."""
+def _leaves_first(blocks: Sequence[BuildingBlock], last: Sequence[int]) -> list[int]:
+    """A depth-first order, reversed: a chain stays together, and only junctions reach far back."""
     order: list[int] = []
-    placed = [False] * len(cells)
-    visited = 0
-    for root in range(len(cells)):
-        if not placed[root]:
-            placed[root] = True
-            order.append(root)
-        while visited < len(order):
-            for neighbour, _ in cells[order[visited]].reads:
-                if not placed[neighbour]:
-                    placed[neighbour] = True
-                    order.append(neighbour)
-            visited += 1
-    return order
+    placed = set(last)
+    waiting = list(reversed(range(len(blocks))))
+    while waiting:
+        block = waiting.pop()
+        if block not in placed:
+            placed.add(block)
+            order.append(block)
+            waiting += dict.fromkeys(neighbour for neighbour, _ in blocks[block].reads)
+    return [*reversed(order), *last]

@@ -1,154 +1,171 @@
-"""The fixed point x = F(x) of a cell system, and what a change of each buffer would gain.
+"""The fixed point x = F(x) of a block system, and what a change of each decision would gain.
 
 Sweeps pass news on by diffusion, so a line of n stations needs of the order of n² of them. After
-a few sweeps we therefore take Newton steps on the banded Jacobian J of F, damped as
-((1 + δ) I − J) step = F(x) − x. That is an implicit step of length 1/δ along the path that sweeps
-would follow, so it keeps their safety far from the solution and has Newton's speed near it.
+a few sweeps we therefore take Newton steps on the Jacobian J of F, damped as
+
+    ((1 + δ) I − J) step = F(x) − x.
+
+This is pseudo-transient continuation: an implicit step of length 1/δ along the path that sweeps
+would follow. It keeps their safety far from the solution, and has Newton's speed near it.
+
+For a throughput T(x), the adjoint λ solves (I − J)ᵀ λ = ∇T. A decision that changes the outputs
+of some blocks by ΔF then gains λ · ΔF, so one linear solve serves all decisions.
 """
 
 import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.decomposition.solver import banded
-from evaluators.decomposition.solver.building_blocks import BlockSystem, solve_block
-from evaluators.decomposition.solver.newton import follow_up, linearize, newton_step
-from evaluators.decomposition.solver.rival_bottlenecks import impose_flow, slowest_settled_stretch
-from evaluators.decomposition.solver.workspace import (
-    TOLERANCE,
-    Workspace,
-    find_residual,
-    gather_inputs,
-    restart,
-    sweep,
-    workspace,
+from evaluators.decomposition.solver.building_blocks import NO_INPUT, THROUGHPUT, BlockSystem, Jobs
+from evaluators.decomposition.solver.iteration import Iteration, ranges
+from evaluators.decomposition.solver.jacobian import Jacobian
+from evaluators.decomposition.solver.trust_region import TrustRegion
+from evaluators.plant.definition import Design
+
+# A search compares designs that differ by a millionth, and errors add up along a line.
+TOLERANCE = 1e-10
+# Equal stations with nothing random leave a corner that steps cannot resolve. This must then do,
+# once it has not halved in a few steps.
+_ROUGH_TOLERANCE, _PATIENCE = 1e-6, 3
+# Beyond this many steps, fresh factors are cheaper than more corrections of the old ones.
+_BROYDEN_STEPS = 20
+# Derivatives may be this stale: for a step, which the next one corrects, and for gains.
+_DRIFT_FOR_STEPS, _DRIFT_FOR_GAINS = 0.2, 1e-3
+# With a longer step, δ is lost beside the residual, and Newton's own step is reached.
+_LONGEST_STEP = 1e4
+# About two seconds, after which simulation is the quicker way to an answer.
+_MOST_BLOCK_SOLVES = 500_000
+
+
+class Damping(NamedTuple):
+    """The lengths 1/δ of steps, as multiples of 1 / residual."""
+
+    first_length: float
+    least_length: float
+    staleness: float
+    """The drift that derivatives may have, as a multiple of the residual."""
+    settled: float
+    """The residual of the rest of the state, below which the controls move."""
+    most_steps: int
+
+
+# Long steps solve nearly every plant soonest. Where they cycle, shorter ones start afresh.
+_ATTEMPTS = (
+    Damping(1e3, 30.0, 100.0, math.inf, 50),
+    Damping(100.0, 10.0, 0.0, 1e-2, 150),
+    Damping(1.0, 0.01, 0.0, 1e-4, 300),
 )
-from evaluators.errors import NotConvergedError, growing_queue
-from evaluators.jit.decorators import hot_subkernel, kernel
-from evaluators.jit.references import by_reference
-from evaluators.plant.definition import Design, Plant
-from evaluators.plant.stations import UNLIMITED
-
-_BOLD_STEPS, _NEWTON_STEPS = 60, 300
-_LAST_RESORT_CELL_SOLVES = 500_000
-_MOST_DRIFT, _DRIFT_FOR_GAINS = 0.2, 1e-3
-_ENDLESS_QUEUE = 1e8
-_MOST_IMPOSITIONS = 12
-_BOLD, _FIRM, _CAREFUL, _ONLY_SWEEPS = range(4)  # The attempts, in order.
-
-# By attempt: the first and the least length of a step, as multiples of 1 / residual; how stale a
-# slope may be, likewise; and the steps to wait before imposing a flow. Loops need short steps.
-_TACTICS = ((1e4, 300.0, 100.0, 4), (100.0, 30.0, 0.0, 2), (1.0, 0.01, 0.0, _NEWTON_STEPS))
 
 
-def solution(method: str, plant: Plant, design: Design, system: BlockSystem) -> Workspace:
-    """Solve from a cold start, or raise the error that says why there is no answer."""
-    work = workspace(system)
-    if math.isnan(solve(system, plant.station_places(design), work)):
-        cell = int(work.mean_parts.argmax())
-        station = int(system.station[cell])
-        if (
-            work.mean_parts[cell] > _ENDLESS_QUEUE
-            and plant.station_places(design)[station] >= UNLIMITED
-        ):
-            raise growing_queue(plant.stations[station].name)
-        raise NotConvergedError(
-            f"method {method!r} did not converge on this model. Use --method accurate."
-        )
-    return work
+class FixedPoint(Iteration):
+    """Solving again with one of these is a warm start."""
 
+    def __init__(self, system: BlockSystem) -> None:
+        super().__init__(system)
+        self.jacobian = Jacobian(self)
+        self._least_state = np.zeros(len(self.state))
+        self._least_state[system.controls] = -np.inf
 
-@kernel
-def solve(system: BlockSystem, buffers: Ints, work: Workspace) -> float:
-    """Return the throughput, or NaN if there is no convergence or a queue grows for ever."""
-    return solve_within(by_reference(system), buffers, by_reference(work))
+    def solve(self, design: Design) -> bool:
+        """Whether it converged. If so, `state` and `measures` are those of the solution."""
+        self.settings = self.system.settings(design[None])[0]
+        with np.errstate(all="ignore"):  # A step that overflows fails by its residual.
+            if self.jacobian.is_factored and self._broyden():
+                return True
+            for damping in _ATTEMPTS:
+                if self._newton(damping):
+                    return True
+                self.restart()
+            if self._only_sweeps():
+                return True
+        self.restart()
+        return False
 
+    def gains(self, design: Design, changes: Ints) -> Floats:
+        """After `solve`, the throughput gained by changing decision d alone by changes[k, d]."""
+        wiring = self.system.wiring
+        self.jacobian.update(1e-9, _DRIFT_FOR_GAINS)
+        adjoint, gains = self.jacobian.adjoint(), np.zeros(changes.shape)
+        for its_changes, its_gains in zip(changes, gains, strict=True):
+            decisions = its_changes.nonzero()[0]
+            designs = np.tile(design, (len(decisions), 1))
+            designs[np.arange(len(decisions)), decisions] += its_changes[decisions]
+            settings = self.system.settings(designs)
+            cause, blocks = map(np.ascontiguousarray, (settings != self.settings).any(2).nonzero())
+            counts, each = wiring.output_count[blocks], np.arange(len(blocks))
+            jobs = Jobs(blocks, each, np.cumsum(counts) - counts, np.full(len(blocks), NO_INPUT))
+            outputs, measures = np.empty(counts.sum()), self.measures[blocks]
+            self.run(jobs, outputs, measures, settings[cause, blocks])
+            at = ranges(wiring.output_start[blocks], counts)
+            passed_on = adjoint[at] * (outputs - self.image[at])
+            direct = measures[:, THROUGHPUT] - self.measures[blocks, THROUGHPUT]
+            np.add.at(its_gains, decisions[cause], direct)
+            np.add.at(its_gains, decisions[cause].repeat(counts), passed_on)
+        return gains
 
-@hot_subkernel
-def solve_within(system: BlockSystem, buffers: Ints, work: Workspace) -> float:
-    """`solve`, for callers inside a kernel."""
-    if not follow_up(system, buffers, work):
-        for attempt in range(_BOLD if work.is_chain else _CAREFUL, _ONLY_SWEEPS + 1):
-            if _iterate(system, buffers, work, attempt):
+    def _move(self, step: Floats) -> None:
+        np.maximum(self.state + step, self._least_state, out=self.state)
+
+    def _newton(self, damping: Damping) -> bool:
+        change = math.inf
+        while True:  # Sweep for as long as that is the quicker way.
+            before, change = change, self.sweep()
+            if not TOLERANCE < change < 0.3 * before:
                 break
-            restart(system, work)
-        else:
-            return math.nan
-    throughput = 0.0
-    for cell in range(len(system.station)):
-        if work.mean_parts[cell] > _ENDLESS_QUEUE:
-            return math.nan
-        throughput += system.exit_weight[cell] * work.flows[cell]
-    return throughput
 
-
-@kernel
-def marginal_gains(
-    system: BlockSystem, buffers: Ints, work: Workspace, changes: Ints, gains: Floats
-) -> None:
-    """After `solve`, set gains[k, i] to the throughput gained by changing buffer i alone by
-    changes[k, i]. One adjoint solve serves all: each then costs one cell, not a fixed point."""
-    gains_within(by_reference(system), buffers, by_reference(work), changes, gains)
-
-
-@hot_subkernel
-def gains_within(
-    system: BlockSystem, buffers: Ints, work: Workspace, changes: Ints, gains: Floats
-) -> None:
-    """`marginal_gains`, for callers inside a kernel."""
-    linearize(system, buffers, work, 1e-9, _DRIFT_FOR_GAINS)
-    adjoint = work.throughput_slope
-    banded.solve_transposed(work.band, adjoint)
-    for cell in range(len(system.station)):
-        station, start = system.station[cell], system.output_start[cell]
-        gather_inputs(system, cell, work)
-        for kind in range(len(changes)):
-            gain = 0.0
-            if changes[kind, station] != 0:
-                places = buffers[station] + changes[kind, station]
-                flow, _ = solve_block(system.parameters, cell, places, work.inputs, work.outputs)
-                gain = system.exit_weight[cell] * (flow - work.flows[cell])
-                for index in range(start, system.output_stop[cell]):
-                    gain += adjoint[index] * (work.outputs[index - start] - work.image[index])
-            gains[kind, station] = gain
-
-
-@hot_subkernel
-def _iterate(system: BlockSystem, buffers: Ints, work: Workspace, attempt: int) -> bool:
-    if attempt == _ONLY_SWEEPS:
-        for _ in range(_LAST_RESORT_CELL_SOLVES // len(system.sweep)):
-            if not sweep(system, buffers, work) > TOLERANCE:
+        length, residual, stalled = damping.first_length, math.inf, 0
+        region = TrustRegion(self.system.controls, self.jacobian.factors)
+        for _ in range(damping.most_steps):
+            before, residual = residual, self.residual()
+            stalled = stalled + 1 if 0.5 * before < residual < _ROUGH_TOLERANCE else 0
+            if residual <= TOLERANCE or stalled > _PATIENCE or math.isnan(residual):
                 break
-        return find_residual(system, buffers, work) <= 100 * TOLERANCE
+            if residual > before:
+                length = max(length / 4, damping.least_length)
+            else:
+                length = min(length * 2, _LONGEST_STEP)
+            if before == math.inf or residual > 0.1 * before:  # Else the old factors still serve.
+                drift = min(damping.staleness * residual, _DRIFT_FOR_STEPS)
+                self.jacobian.update(residual / length, drift)
+            step = self.jacobian.factors.solve(self.image - self.state)
+            if len(self.system.controls):
+                region.limit(
+                    step, residual < damping.settled or self._rest_is_within(damping.settled)
+                )
+            self._move(step)
+            self.sweep()
+        return residual <= TOLERANCE or stalled > _PATIENCE
 
-    change = math.inf
-    while True:  # Sweep for as long as that is the quicker way.
-        before, change = change, sweep(system, buffers, work)
-        if not TOLERANCE < change < 0.3 * before:
-            break
+    def _rest_is_within(self, tolerance: float) -> bool:
+        distances = abs(self.image - self.state) / (1 + abs(self.image))
+        distances[self.system.controls] = 0.0
+        return bool(distances.max() < tolerance)
 
-    first_reach, least_reach, staleness, patience = _TACTICS[attempt]
-    reach, residual, impositions, undisturbed = first_reach, math.inf, 0, 0
-    for _ in range(_BOLD_STEPS if attempt == _BOLD else _NEWTON_STEPS):
-        before, residual = residual, find_residual(system, buffers, work)
-        if not residual > TOLERANCE:
-            break
-        undisturbed += 1
-        # The wait grows each time, so that imposing cannot undo the steps for ever.
-        stalled = residual > 0.4 * before and undisturbed > patience + impositions
-        if stalled and impositions < _MOST_IMPOSITIONS:
-            first, last, flow = slowest_settled_stretch(work, residual)
-            if flow < math.inf:
-                impose_flow(system, buffers, work, first, last, flow)
-                reach, residual, undisturbed = first_reach, math.inf, 0
-                impositions += 1
-                continue
-        for cell in range(len(work.flows)):
-            work.earlier_flows[cell] = work.flows[cell]
-        reach = max(reach / 4, least_reach) if residual > before else min(reach * 2, 1e4)
-        if before == math.inf or residual > 0.1 * before:
-            linearize(
-                system, buffers, work, residual / reach, min(staleness * residual, _MOST_DRIFT)
-            )
-        newton_step(work)
-        sweep(system, buffers, work)
-    return residual <= TOLERANCE
+    def _broyden(self) -> bool:
+        """Near an earlier solution its factors still serve, with Broyden's corrections in product
+        form. If they do not, leave the state no worse than it was and return False."""
+        start, steps = self.state.copy(), list[Floats]()
+        first = residual = self.residual()
+        while residual > TOLERANCE and len(steps) < _BROYDEN_STEPS:
+            if residual > first * 2.0 ** (2 - len(steps)):  # Slower than halving with each step.
+                break
+            step = self.jacobian.factors.solve(self.image - self.state)
+            for earlier, later in pairwise(steps):
+                step += later * (step @ earlier / (earlier @ earlier))
+            if steps:
+                step /= 1 - step @ steps[-1] / (steps[-1] @ steps[-1])
+            steps.append(step)
+            self._move(step)
+            residual = self.residual()
+        if not residual <= max(0.01 * first, TOLERANCE):
+            self.state[:] = start
+        return residual <= TOLERANCE
+
+    def _only_sweeps(self) -> bool:
+        for _ in range(_MOST_BLOCK_SOLVES // (len(self.system.sweep) + 10)):
+            if not self.sweep() > TOLERANCE:
+                break
+        return self.residual() <= _ROUGH_TOLERANCE

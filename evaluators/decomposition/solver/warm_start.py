@@ -1,15 +1,19 @@
 """Many designs of one plant, each solved from the fixed point of the one before."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.decomposition.solver import fixed_point
-from evaluators.decomposition.solver.building_blocks import BlockSystem
-from evaluators.decomposition.solver.workspace import workspace
+from evaluators.decomposition.solver.building_blocks import MEAN_PARTS, BlockSystem
+from evaluators.decomposition.solver.fixed_point import FixedPoint
+from evaluators.errors import NotConvergedError, growing_queue
 from evaluators.plant.definition import Design, Plant
-from evaluators.plant.flows import yields
+from evaluators.plant.stations import UNLIMITED
+
+# An overloaded buffer of UNLIMITED places fills to a good share of them, and no stable one nearly.
+_ENDLESS_QUEUE = UNLIMITED / 1e4
 
 
 class Estimate(NamedTuple):
@@ -20,31 +24,40 @@ class Estimate(NamedTuple):
 
 
 class WarmSolver:
-    def __init__(self, plant: Plant, system: BlockSystem) -> None:
-        self._plant, self.system, self.workspace = plant, system, workspace(system)
-        self._good_share = float(yields(plant)[0])
-        self._station_block = system.station.argsort()
-        self.work = 1e4 + 200.0 * len(system.input_index)
+    def __init__(
+        self, plant: Plant, system: BlockSystem, estimate: Callable[[FixedPoint, Design], Estimate]
+    ) -> None:
+        """`estimate` reads a solution."""
+        self._plant, self.estimate = plant, estimate
+        self.fixed_point = FixedPoint(system)
+        self.work = 4e4 + 200.0 * len(system.wiring.input_index)
         """Of one solve, in the units of `simulation.analysis.effort`."""
 
     def solve(self, design: Design) -> Estimate | None:
         """None if there is no convergence, or a queue grows for ever."""
-        places = self._plant.station_places(design)
-        throughput = fixed_point.solve(self.system, places, self.workspace)
-        return self.estimate(throughput, self.workspace.mean_parts)
-
-    def estimate(self, throughput: float, block_parts: Floats) -> Estimate | None:
-        if not throughput > 0:
-            return None
-        lead_time = block_parts.sum() * self._good_share / throughput
-        return Estimate(throughput, block_parts[self._station_block], lead_time)
+        return self.estimate(self.fixed_point, design) if self._settles(design) else None
 
     def gains(self, design: Design, changes: Ints) -> Floats:
-        """To first order, the throughput gained by changing decision d alone by changes[k, d]."""
-        plant, places = self._plant, self._plant.station_places(design)
-        by_station = np.zeros((len(changes), len(plant)), dtype=np.int64)
-        by_station[:, plant.buffer_stations] = changes[:, : len(plant.buffers)]
-        gains = np.full(by_station.shape, np.nan)
-        if fixed_point.solve(self.system, places, self.workspace) > 0:
-            fixed_point.marginal_gains(self.system, places, self.workspace, by_station, gains)
-        return gains[:, plant.buffer_stations]
+        """To first order, the throughput gained by changing decision d alone by changes[k, d].
+
+        NaN where `solve` gives None. Decisions that change the plant itself gain 0.
+        """
+        if not self._settles(design):
+            return np.full(changes.shape, np.nan)
+        return self.fixed_point.gains(design, changes)
+
+    def solve_or_raise(self, method: str, design: Design) -> Estimate:
+        """As `solve`, with the error that says why there is no answer."""
+        if not self.fixed_point.solve(design):
+            raise NotConvergedError(
+                f"method {method!r} did not converge on this model. Use --method accurate."
+            )
+        found = self.estimate(self.fixed_point, design)
+        if found.mean_parts.max() > _ENDLESS_QUEUE:
+            raise growing_queue(self._plant.stations[found.mean_parts.argmax()].name)
+        return found
+
+    def _settles(self, design: Design) -> bool:
+        if not self.fixed_point.solve(design):
+            return False
+        return bool(self.fixed_point.measures[:, MEAN_PARTS].max(initial=0.0) <= _ENDLESS_QUEUE)

@@ -14,8 +14,8 @@ import numpy as np
 from evaluators import assumptions
 from evaluators.arrays import Floats
 from evaluators.decomposition.solver import anderson
-from evaluators.decomposition.tandem.line import blank_line, capacities, layout
 from evaluators.decomposition.tandem.pair import Grid, Scratch, grid_of
+from evaluators.decomposition.tandem.queues import blank_queues, capacities, layout
 from evaluators.decomposition.tandem.sweeps import Report, solve_line
 from evaluators.errors import NotConvergedError
 from evaluators.plant.bounds import ceiling
@@ -27,10 +27,15 @@ from evaluators.result import Evaluation, Settings, assemble
 
 # Work is counted in multiplications, of which a core does a few thousand million a second.
 _MOST_WORK = 3e10
+# Filling in a state's rates and reading its probability costs as much as so many.
 _WORK_PER_STATE = 200
+# Even a short line solves each pair about so often.
 _SOLVES_OF_SHORT_LINE = 20
+# Entries of one pair's band: 160 MB.
 _MOST_BAND = 20_000_000
+# Lines of 300 stations settle well within this, so one that has not is cycling.
 _MOST_SWEEPS = 5000
+# Steps that Anderson's method remembers. Older ones only make its fit ill-conditioned.
 _HISTORY = 8
 
 # Where the paper found its answers poor (example 2).
@@ -138,7 +143,7 @@ def _work(grids: list[Grid]) -> int:
 
 
 def _solve(plant: Plant, design: Design) -> tuple[Report, int]:
-    line, grids = blank_line(plant, design), _grids(plant, design)
+    line, grids = blank_queues(plant, design), _grids(plant, design)
     counts = int(line.capacity.max()) + 2
     scratch = Scratch(
         band=np.empty(max(map(_band_size, grids))),

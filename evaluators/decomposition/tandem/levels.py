@@ -7,6 +7,7 @@ down, in Grassmann, Taksar and Heyman's way, which never subtracts and so suits 
 from evaluators.arrays import Floats
 from evaluators.jit.decorators import hot_subkernel
 
+# Its cube is still a float, so the next weight cannot overflow.
 _RESCALE_ABOVE = 1e100
 
 

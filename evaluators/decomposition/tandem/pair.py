@@ -1,4 +1,4 @@
-"""The cell of `tandem`: two neighbouring queues as a Markov chain, and what it tells the others.
+"""Two neighbouring queues as a Markov chain, and what that building block tells the others.
 
 A state is the count of the first queue, the count of the second, and whether the second's machine
 is blocked. The first's machine is blocked when the second's count exceeds its capacity. Before
@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from evaluators.arrays import Floats
 from evaluators.decomposition.tandem.levels import rate_index, solve_by_levels
-from evaluators.decomposition.tandem.line import BLOCKS, LEAVES, RELEASED, Line, service_rate
+from evaluators.decomposition.tandem.queues import BLOCKS, LEAVES, RELEASED, Queues, service_rate
 from evaluators.jit.decorators import hot_subkernel, subkernel
 
+# A rate conditioned on so rare a state would be a ratio of underflows.
 _TOO_RARE = 1e-200
 
 
@@ -54,7 +55,7 @@ def grid_of(first_capacity: int, second_capacity: int, after_service: bool) -> G
 
 
 @hot_subkernel
-def solve_pair(line: Line, first: int, scratch: Scratch) -> Grid:
+def solve_pair(line: Queues, first: int, scratch: Scratch) -> Grid:
     """Fill `scratch.probabilities` for the queue `first` and the next."""
     grid = grid_of(line.capacity[first], line.capacity[first + 1], line.machines.after_service)
     band, reach = scratch.band, grid.reach
@@ -93,19 +94,19 @@ def solve_pair(line: Line, first: int, scratch: Scratch) -> Grid:
 
 
 @hot_subkernel
-def is_working(line: Line, queue: int, count: int, next_count: int) -> bool:
+def is_working(line: Queues, queue: int, count: int, next_count: int) -> bool:
     return bool(count > 0 and next_count < line.capacity[queue + 1] + line.machines.after_service)
 
 
 @hot_subkernel
-def finishing_rate(line: Line, queue: int, count: int, next_count: int) -> float:
+def finishing_rate(line: Queues, queue: int, count: int, next_count: int) -> float:
     if not is_working(line, queue, count, next_count):
         return 0.0
     return service_rate(line.machines, queue, min(count, line.capacity[queue]), next_count)
 
 
 @hot_subkernel
-def tell_next_pair(line: Line, first: int, grid: Grid, scratch: Scratch) -> None:
+def tell_next_pair(line: Queues, first: int, grid: Grid, scratch: Scratch) -> None:
     """a* of (4) for the second queue, given its count and whether its machine is blocked."""
     start, passed_on = line.count_start[first + 1], line.machines.passed_on[first]
     counts = grid.second_counts - 1
@@ -126,7 +127,7 @@ def tell_next_pair(line: Line, first: int, grid: Grid, scratch: Scratch) -> None
 
 
 @hot_subkernel
-def tell_previous_pair(line: Line, first: int, grid: Grid, scratch: Scratch) -> None:
+def tell_previous_pair(line: Queues, first: int, grid: Grid, scratch: Scratch) -> None:
     """u* of (4) for the first queue, given its count."""
     mass, flow = scratch.mass, scratch.flow
     next_start, next_capacity = line.count_start[first + 1], line.capacity[first + 1]

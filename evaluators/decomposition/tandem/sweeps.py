@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from evaluators.arrays import Floats
 from evaluators.decomposition.solver import anderson
-from evaluators.decomposition.tandem.line import Line, start_unblocked
 from evaluators.decomposition.tandem.pair import (
     Grid,
     Scratch,
@@ -15,8 +14,10 @@ from evaluators.decomposition.tandem.pair import (
     tell_next_pair,
     tell_previous_pair,
 )
+from evaluators.decomposition.tandem.queues import Queues, start_unblocked
 from evaluators.jit.decorators import hot_subkernel, kernel
 
+# A search compares designs that differ by a millionth, and errors add up along a line.
 _TOLERANCE = 1e-10
 
 
@@ -36,7 +37,7 @@ class Report(NamedTuple):
 
 @kernel
 def solve_line(
-    line: Line, scratch: Scratch, past: anderson.History, most_sweeps: int, report: Report
+    line: Queues, scratch: Scratch, past: anderson.History, most_sweeps: int, report: Report
 ) -> int:
     """Fill `report` and return the number of sweeps, or −1 if they did not converge."""
     start_unblocked(line)
@@ -65,7 +66,7 @@ def solve_line(
 
 
 @hot_subkernel
-def _sweep(line: Line, scratch: Scratch) -> None:
+def _sweep(line: Queues, scratch: Scratch) -> None:
     """Step 2, down the line and then back, so that blocking is felt upstream at once."""
     last = len(line.capacity) - 3
     for step in range(2 * last):
@@ -78,7 +79,7 @@ def _sweep(line: Line, scratch: Scratch) -> None:
 
 
 @hot_subkernel
-def _read_rates(line: Line, point: Floats) -> None:
+def _read_rates(line: Queues, point: Floats) -> None:
     """On this scale large rates count by their ratios, and those far below the slowest hardly."""
     counts = line.departure.shape[1]
     for how in range(len(point) // counts):
@@ -87,7 +88,7 @@ def _read_rates(line: Line, point: Floats) -> None:
 
 
 @hot_subkernel
-def _write_rates(line: Line, past: anderson.History) -> None:
+def _write_rates(line: Queues, past: anderson.History) -> None:
     counts, point = line.departure.shape[1], past.point
     for how in range(len(point) // counts):
         for at in range(counts):
@@ -98,7 +99,7 @@ def _write_rates(line: Line, past: anderson.History) -> None:
 
 @hot_subkernel
 def _report_pair(
-    line: Line, first: int, grid: Grid, probabilities: Floats, report: Report, joint_start: int
+    line: Queues, first: int, grid: Grid, probabilities: Floats, report: Report, joint_start: int
 ) -> None:
     capacity, next_capacity = line.capacity[first], line.capacity[first + 1]
     for count in range(grid.first_counts):

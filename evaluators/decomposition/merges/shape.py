@@ -8,7 +8,7 @@ import numpy as np
 
 from evaluators import assumptions
 from evaluators.arrays import Floats, Ints
-from evaluators.decomposition.merge_queue import queue_occupancy
+from evaluators.decomposition.merges.queue import queue_occupancy
 from evaluators.errors import NotConvergedError, growing_queue
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.features import Feature
@@ -16,6 +16,7 @@ from evaluators.plant.stations import UNLIMITED
 from evaluators.plant.times import Distribution
 from evaluators.result import Evaluation, assemble
 
+# A load of exactly 1 comes out of the iteration a rounding error below it.
 _HIGHEST_STABLE_LOAD = 1 - 1e-9
 
 

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.decomposition.merge_queue import (
+from evaluators.decomposition.merges.queue import (
     BlockedStates,
     QueueSummary,
     blocked_states,
@@ -21,7 +21,7 @@ from evaluators.decomposition.merge_queue import (
     services_waited,
     solve_merge_queue,
 )
-from evaluators.decomposition.merge_shape import (
+from evaluators.decomposition.merges.shape import (
     MERGE_FEATURES,
     Feeders,
     Solution,
@@ -32,7 +32,7 @@ from evaluators.decomposition.merge_shape import (
     merge_evaluation,
     not_converged,
 )
-from evaluators.decomposition.merge_streams import (
+from evaluators.decomposition.merges.streams import (
     MOST_ITERATIONS,
     StreamSearch,
     has_settled,

@@ -15,7 +15,8 @@ import numpy as np
 
 from evaluators import assumptions
 from evaluators.arrays import Floats
-from evaluators.decomposition.general_service import (
+from evaluators.decomposition.merges.exponential import solve_exponential_feeder
+from evaluators.decomposition.merges.general_service import (
     Chain,
     ServiceLaw,
     blank_chain,
@@ -23,8 +24,7 @@ from evaluators.decomposition.general_service import (
     service_law,
     solve_departures,
 )
-from evaluators.decomposition.merge import solve_exponential_feeder
-from evaluators.decomposition.merge_shape import (
+from evaluators.decomposition.merges.shape import (
     MERGE_FEATURES,
     Feeders,
     Solution,
@@ -37,7 +37,7 @@ from evaluators.decomposition.merge_shape import (
     merge_station,
     not_converged,
 )
-from evaluators.decomposition.merge_streams import (
+from evaluators.decomposition.merges.streams import (
     MOST_ITERATIONS,
     StreamSearch,
     has_settled,
@@ -50,6 +50,7 @@ from evaluators.result import Evaluation, Settings
 
 # After this many events for each feeder, the chance that one is still not blocked is below 1e-16.
 _EVENTS_TO_BLOCK = 45
+# Entries of the chain. More would take over a second for each design.
 _MOST_WORK = 5e7
 
 

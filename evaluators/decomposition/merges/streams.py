@@ -14,10 +14,14 @@ from evaluators.arrays import Floats
 from evaluators.decomposition.solver import anderson
 from evaluators.jit.decorators import hot_subkernel
 
+# Bisection alone would end within 60, so only a search that cycles gets this far.
 MOST_ITERATIONS = 1000
 
+# A search compares designs that differ by a millionth; rounding leaves about 1e-14.
 _TOLERANCE = 1e-11
+# The shares move in few directions, and older steps only make the fit ill-conditioned.
 _HISTORY = 5
+# They converge from one side within ten. This only ends a loop on NaN.
 _MOST_NEWTON_STEPS = 50
 # The shares are good enough once they move this much less than the total.
 _SHARES_FIRST = 0.01

@@ -14,12 +14,17 @@ from evaluators.arrays import Floats
 from evaluators.jit.decorators import hot_subkernel
 from evaluators.plant.times import Distribution
 
+# A million such probabilities together are still lost beside 1.
 _NEGLIGIBLE = 1e-22
+# A cv or a remainder below this is the rounding of 0.
 _ROUNDING = 1e-9
+# Its cube is still a float, so the next weight cannot overflow.
 _RESCALE_ABOVE = 1e100
+# Gauss's rule with so many nodes is exact for the Poisson terms that carry any weight.
 _UNIFORM_NODES = 64
-_NORMAL_RANGE = 7.5
-_NORMAL_STEP = 0.1
+# In standard deviations: the normal tail beyond is below 1e-13, and the trapezoid rule's error on
+# so smooth an integrand is smaller still.
+_NORMAL_RANGE, _NORMAL_STEP = 7.5, 0.1
 
 
 class ServiceLaw(NamedTuple):

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
-from evaluators.decomposition.general_service import (
+from evaluators.decomposition.merges.exponential import log_stream, solve_exponential_feeder
+from evaluators.decomposition.merges.general_service import (
     Chain,
     ServiceLaw,
     blank_chain,
@@ -18,8 +19,7 @@ from evaluators.decomposition.general_service import (
     service_law,
     solve_departures,
 )
-from evaluators.decomposition.merge import log_stream, solve_exponential_feeder
-from evaluators.decomposition.merge_queue import (
+from evaluators.decomposition.merges.queue import (
     BlockedStates,
     QueueSummary,
     blocked_states,
@@ -27,7 +27,7 @@ from evaluators.decomposition.merge_queue import (
     services_waited,
     solve_merge_queue,
 )
-from evaluators.decomposition.merge_shape import (
+from evaluators.decomposition.merges.shape import (
     MERGE_FEATURES,
     Feeders,
     Solution,
@@ -39,7 +39,7 @@ from evaluators.decomposition.merge_shape import (
     merge_station,
     not_converged,
 )
-from evaluators.decomposition.merge_streams import (
+from evaluators.decomposition.merges.streams import (
     MOST_ITERATIONS,
     StreamSearch,
     has_settled,
@@ -51,7 +51,9 @@ from evaluators.plant.features import Feature
 from evaluators.plant.stations import UNLIMITED
 from evaluators.result import Evaluation, Settings
 
+# Terms of a feeder's recursion. More would take over a second for each design.
 _MOST_WORK = 5000**2
+# For the occupancy of an unlimited feeder: lists grow until the rest is negligible.
 _LIST_LENGTHS = (128, 512, 4096)
 _NEGLIGIBLE_TAIL = 1e-10
 _UNDERFLOW = 1e-100  # Smaller numbers would end up denormal, which is slow.

@@ -17,7 +17,7 @@ from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stations import Station
 from evaluators.plant.topology import line_order
 
-# Rows of `Line.departure`: the rates at which a machine finishes a part that leaves at once,
+# Rows of `Queues.departure`: the rates at which a machine finishes a part that leaves at once,
 # finishes one that is blocked, and gets rid of a blocked one.
 LEAVES, BLOCKS, RELEASED = range(3)
 
@@ -37,7 +37,7 @@ class Machines(NamedTuple):
     from_source: bool
 
 
-class Line(NamedTuple):
+class Queues(NamedTuple):
     machines: Machines
     capacity: Ints
     count_start: Ints
@@ -88,12 +88,12 @@ def capacities(plant: Plant, design: Design) -> list[int]:
     return [buffers[station] + 1 for station in layout(plant).queues] + [1]
 
 
-def blank_line(plant: Plant, design: Design) -> Line:
+def blank_queues(plant: Plant, design: Design) -> Queues:
     capacity = np.array(capacities(plant, design), dtype=np.int64)
     count_start = np.zeros(len(capacity) + 1, dtype=np.int64)
     np.cumsum(capacity + 2, out=count_start[1:])
     arrival, departure = np.zeros((2, count_start[-1])), np.zeros((3, count_start[-1]))
-    return Line(layout(plant).machines, capacity, count_start, arrival, departure)
+    return Queues(layout(plant).machines, capacity, count_start, arrival, departure)
 
 
 def _table(station: Station) -> tuple[tuple[float, ...], ...]:
@@ -113,7 +113,7 @@ def service_rate(machines: Machines, queue: int, parts: int, parts_at_next: int)
 
 
 @hot_subkernel
-def start_unblocked(line: Line) -> None:
+def start_unblocked(line: Queues) -> None:
     """Step 1: the rates as they would be if no machine were ever starved or blocked."""
     machines = line.machines
     for queue in range(len(line.capacity)):

@@ -14,7 +14,9 @@ from evaluators.arrays import Floats
 from evaluators.jit.decorators import hot_subkernel
 from evaluators.plant.stations import UNLIMITED
 
+# Its square is still a float, so one more factor cannot overflow.
 _RESCALE_ABOVE = 1e150
+# The occupancy of an unlimited queue is listed up to such a tail, unless the list gets too long.
 _NEGLIGIBLE_TAIL = 1e-12
 _LONGEST_LIST = 1_000_000
 

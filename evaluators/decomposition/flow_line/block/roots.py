@@ -9,6 +9,7 @@ import math
 from evaluators.arrays import Floats
 from evaluators.jit.decorators import hot_subkernel
 
+# Three or four are usual. This only ends a loop on NaN.
 _MOST_STEPS = 30
 _LAST_STEP = 1e-4
 """Relative to the distance from the nearest pole. The error after it is about its cube."""

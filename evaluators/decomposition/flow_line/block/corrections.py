@@ -6,73 +6,41 @@ not at random as the two-machine line assumes; to it, the buffer then seems smal
 """
 
 import math
-from typing import NamedTuple
 
-from evaluators.arrays import Floats
-from evaluators.decomposition.flow_line.stoppages import SHORTEST
-from evaluators.decomposition.flow_line.two_machines import STEADY, Pair
+from evaluators.decomposition.flow_line.block.durations import STEADY, shortness
+from evaluators.decomposition.flow_line.block.tables import (
+    OWN_DOWNSTREAM,
+    OWN_UPSTREAM,
+    FlowTables,
+    Side,
+)
 from evaluators.jit.decorators import hot_subkernel
 
 _OVERSHOOT = 2 * 0.5826
 """A normal random walk passes each barrier by −ζ(½)/√(2π) of its step's standard deviation."""
 
 
-class Calibration(NamedTuple):
-    """Fitted to simulation by `python -m benchmarks.flow_line_tuning`."""
-
-    # Slack for each unit of time stopped: by the two stations, or by others and passed on.
-    own_short: float = 0.42
-    own_long: float = 0.52
-    passed_short: float = 0.7
-    passed_long: float = 1.1
-    # The share of short stoppages that counts when one machine's lead becomes slack.
-    stopped_lead: float = 0.49
-    # Slack for each further machine of a station.
-    parallel_idle: float = 0.32
-    parallel_short: float = 1.17
-    parallel_long: float = 6.98
-    partial_outage_idle: float = 0.4
-    partial_outage_passed: float = 2.7
-    # Shrinking of a buffer with trouble passed on from one side, and from both.
-    one_side: float = 0.04
-    one_side_fading: float = 0.13
-    both_sides: float = 0.37
-    both_sides_fading: float = 0.18
-    # Factors on that where stoppages are all short, and where short and long ones mix.
-    all_short: float = 0.72
-    mixed: float = 1.4
-
-
-class Neighbours(NamedTuple):
-    """The stations before and after a buffer, without what others pass on to them."""
-
-    upstream: Floats
-    downstream: Floats
-    further_up_machines: float
-    further_down_machines: float
-    reached: float
-    """The share of the line's parts that pass through the buffer."""
-
-
 @hot_subkernel
-def correct(pair: Pair, own: Neighbours, jitter: float, places: float, fit: Calibration) -> float:
-    """Fill in the pair's slack, and return the places that it should have."""
-    _fill_slack(pair, own, jitter, fit)
-    kept = _share_kept(pair, own, jitter, places, fit)
+def correct(
+    tables: FlowTables, up: Side, down: Side, places: float, step: float, cycle: float
+) -> float:
+    """Fill in the pair's slack, and return the places that it should have.
+
+    Parts move `step` at a time, and such a step takes about the time `cycle`.
+    """
+    pair = tables.pair
+    _fill_slack(tables, up, down, step, cycle)
+    kept = _share_kept(tables, up, down, places * cycle / step, cycle)
     for kind in range(len(pair.durations)):
-        short = _shortness(pair.durations[kind], own.reached)
+        short = shortness(pair.durations[kind], cycle)
         pair.slack[kind] *= kept * (short + (1 - short) * kept)
     return places * kept
 
 
 @hot_subkernel
-def _shortness(duration: float, reached: float) -> float:
-    """1 for stoppages that are part of a cycle, falling to 0 for those that last many cycles."""
-    return min((1 + SHORTEST**2) / (1 + (duration * reached) ** 2), 1.0)
-
-
-@hot_subkernel
-def _fill_slack(pair: Pair, own: Neighbours, jitter: float, fit: Calibration) -> None:
+def _fill_slack(tables: FlowTables, up: Side, down: Side, step: float, cycle: float) -> None:
+    pair, fit, jitter = tables.pair, tables.calibration, up.jitter + down.jitter
+    own_up, own_down = tables.rows[OWN_UPSTREAM], tables.rows[OWN_DOWNSTREAM]
     lead = all_passed = 0.0
     short_lead = pair.upstream[STEADY] - pair.downstream[STEADY]
     variance = jitter + 1e-30
@@ -82,21 +50,21 @@ def _fill_slack(pair: Pair, own: Neighbours, jitter: float, fit: Calibration) ->
         lead += difference
         variance += 2 * stopped * pair.durations[kind]
         if kind != STEADY:
-            short = _shortness(pair.durations[kind], own.reached)
+            short = shortness(pair.durations[kind], cycle)
             short_lead += difference * short * fit.stopped_lead
-            all_passed += stopped - own.upstream[kind] - own.downstream[kind]
+            all_passed += stopped - own_up[kind] - own_down[kind]
     # The faster station idles. The rounding of that corner is what little the jitter gives.
-    step_variance = jitter * own.reached
+    step_variance = jitter / step
     idle = math.sqrt(lead * lead + step_variance / 4)
     up_idle, down_idle = (idle - lead) / 2, (idle + lead) / 2
-    further_up, further_down = own.further_up_machines, own.further_down_machines
+    further_up, further_down = up.further_machines, down.further_machines
     # Random delays add up over a station's machines as the square root of their number.
     pooled = math.sqrt(1 + further_up) + math.sqrt(1 + further_down) - 2
 
     pair.slack[STEADY] = (
         math.sqrt(short_lead**2 + _OVERSHOOT**2 * step_variance)
         + fit.parallel_idle * (further_up * up_idle + further_down * down_idle)
-    ) / own.reached
+    ) * step
     # With one of several machines down, the rest go on: the loss is spread over many parts, and
     # time that the station would have lost anyway meanwhile makes up for it.
     overlap = fit.partial_outage_passed * all_passed
@@ -104,35 +72,35 @@ def _fill_slack(pair: Pair, own: Neighbours, jitter: float, fit: Calibration) ->
     down_relief = further_down * (fit.partial_outage_idle * down_idle + overlap)
     for kind in range(1, len(pair.durations)):
         duration = pair.durations[kind]
-        short = _shortness(duration, own.reached)
+        short = shortness(duration, cycle)
         stopped = pair.upstream[kind] + pair.downstream[kind]
-        own_stopped = own.upstream[kind] + own.downstream[kind]
+        own_stopped = own_up[kind] + own_down[kind]
         slack = (
             own_stopped * (fit.own_short * short + fit.own_long * (1 - short))
             + (stopped - own_stopped) * (fit.passed_short * short + fit.passed_long * (1 - short))
             + stopped * pooled * (fit.parallel_short * short + fit.parallel_long * (1 - short))
         )
-        relief = own.upstream[kind] * up_relief + own.downstream[kind] * down_relief
+        relief = own_up[kind] * up_relief + own_down[kind] * down_relief
         relief *= (1 - short) * 2 * duration**2 / variance
-        pair.slack[kind] = max(slack, 0.0) / own.reached + relief
+        pair.slack[kind] = max(slack, 0.0) * step + relief
 
 
 @hot_subkernel
-def _share_kept(
-    pair: Pair, own: Neighbours, jitter: float, places: float, fit: Calibration
-) -> float:
-    span, starving, blocking = places + 1e-15, 0.0, 0.0
+def _share_kept(tables: FlowTables, up: Side, down: Side, span: float, cycle: float) -> float:
+    pair, fit, jitter = tables.pair, tables.calibration, up.jitter + down.jitter
+    own_up, own_down = tables.rows[OWN_UPSTREAM], tables.rows[OWN_DOWNSTREAM]
+    span, starving, blocking = span + 1e-15, 0.0, 0.0
     for kind in range(len(pair.durations)):
         span += pair.slack[kind]
-        starving += pair.upstream[kind] - own.upstream[kind]
-        blocking += pair.downstream[kind] - own.downstream[kind]
+        starving += pair.upstream[kind] - own_up[kind]
+        blocking += pair.downstream[kind] - own_down[kind]
     # What is passed on counts in units of the time that the pair would lose if it were balanced.
     balanced_loss = short_loss = jitter / (2 * span) + 1e-30
     for kind in range(1, len(pair.durations)):
         duration = pair.durations[kind]
         loss = (pair.upstream[kind] + pair.downstream[kind]) * duration / (span + 2 * duration)
         balanced_loss += loss
-        short_loss += loss * _shortness(duration, own.reached)
+        short_loss += loss * shortness(duration, cycle)
     starving, blocking = max(starving, 0.0) / balanced_loss, max(blocking, 0.0) / balanced_loss
     # It fades where one side rules, because the buffer then stays at one end whatever happens.
     shrinking = (
@@ -144,4 +112,12 @@ def _share_kept(
         / (1 + fit.both_sides_fading * (starving**2 + blocking**2))
     )
     short = short_loss / balanced_loss
-    return 1 / (1 + shrinking * (1 - short + short * (fit.all_short + fit.mixed * (1 - short))))
+    shrinking *= 1 - short + short * (fit.all_short + fit.mixed * (1 - short))
+    # A way of a split runs empty while another is full, and then that one holds the split up.
+    held = up.held_by_others / balanced_loss
+    shrinking += (
+        (fit.split_long + (fit.split_short - fit.split_long) * short)
+        * held
+        / (1 + fit.split_fading * held)
+    )
+    return 1 / (1 + shrinking)

@@ -20,10 +20,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.decomposition.flow_line.roots import root_in_gap
+from evaluators.decomposition.flow_line.block.durations import STEADY
+from evaluators.decomposition.flow_line.block.roots import root_in_gap
 from evaluators.jit.decorators import hot_subkernel
-
-STEADY = 0
 
 # These keep the roots finite and apart from the poles.
 _LEAST_VARIANCE = 1e-26
@@ -54,9 +53,14 @@ def empty_pair(durations: Floats) -> Pair:
 
 @hot_subkernel
 def solve_pair(
-    pair: Pair, up_jitter: float, down_jitter: float, places: float, losses: Floats
+    pair: Pair,
+    up_jitter: float,
+    down_jitter: float,
+    places: float,
+    blocked: Floats,
+    starved: Floats,
 ) -> tuple[float, float]:
-    """Fill `losses` with the row of blocked times and then the row of starved times.
+    """Fill the rows of blocked and of starved times.
 
     Returns the main root, the one nearest 0, and its span. It is positive if the buffer fills.
     """
@@ -105,26 +109,25 @@ def solve_pair(
             equations[gap, known] += (near_cause[kind] + _LEAST_STOPPAGE) * away
 
     _eliminate(equations)
-    for unknown in range(known):
-        losses[unknown] = max(equations[unknown, known], 0.0)
+    for kind in range(kinds):
+        blocked[kind] = max(equations[kind, known], 0.0)
+        starved[kind] = max(equations[kinds + kind, known], 0.0)
     return main_root, main_span
 
 
 @hot_subkernel
-def mean_distance(pair: Pair, jitter: float, losses: Floats, root: float, span: float) -> float:
+def mean_distance(
+    pair: Pair, jitter: float, blocked: Floats, starved: Floats, root: float, span: float
+) -> float:
     """The mean time between the solved process and the barrier that it drifts to.
 
     This is the balance of its second moment, or of its third where there is no drift.
     """
     kinds = len(pair.durations)
-    near, far, side = (0, kinds, 1.0) if root > 0 else (kinds, 0, -1.0)
+    near, far, side = (blocked, starved, 1.0) if root > 0 else (starved, blocked, -1.0)
     spread, drift, pushed, pushed_moment = jitter / 2, 0.0, 0.0, 0.0
     for kind in range(kinds):
-        duration, near_loss, far_loss = (
-            pair.durations[kind],
-            losses[near + kind],
-            losses[far + kind],
-        )
+        duration, near_loss, far_loss = pair.durations[kind], near[kind], far[kind]
         excess = side * (pair.downstream[kind] - pair.upstream[kind])
         spread += (pair.upstream[kind] + pair.downstream[kind]) * duration
         drift += excess

@@ -1,0 +1,1 @@
+"""One building block: two machines and the buffer between them. All compiled."""

@@ -1,0 +1,61 @@
+"""What the compiled blocks know of a plant.
+
+Times are in units of the plant's pace, the usual time between parts. A station's rows, and the
+rows of lost time that blocks pass on, are shares of its time at its nominal flow. They therefore
+add up at a station, whatever the flow through each port. Within a block, times are for one part.
+"""
+
+from typing import NamedTuple
+
+from evaluators.arrays import Floats, Records, record_type
+from evaluators.decomposition.flow_line.block.two_machines import Pair
+from evaluators.decomposition.flow_line.calibration import Calibration
+
+PORT = record_type(
+    # Its inputs are the rows of its station's other ports, those that starve it first, and then
+    # its own row if the station fails by the clock.
+    "station first_input starving_rows other_rows fails_by_clock returns",
+    # `jitter` and `swing` are in the units of rows. `time` and `wait` are scratch space.
+    "flow chance machines lump jitter swing lot rank exit_weight time wait",
+)
+BLOCK = record_type(
+    # A block in a loop gives the parts that it holds as a further output. A closing block reads
+    # those of its loop from `first_held` on, and weighs them by `loop_weights[first_weight:]`.
+    "first_port first_receiver end_port in_loop closes can_block first_held first_weight members",
+    # `gathered` and `released` are the places that lumps need, and `lost` those that arrivals lack.
+    "flow step gathered released lost shared_source echoes",
+)
+
+# The settings of a block, which follow from the design.
+PLACES, TRANSIT, LEAST_TIME, WAY_ROUND, FLOOR, COUNT, STARVING_ROOM, BLOCKING_ROOM = range(8)
+SETTINGS = 8
+
+# Rows of scratch space, after the two machines' own stoppages.
+OWN_UPSTREAM, OWN_DOWNSTREAM, OWN, PASSED, BLOCKED, STARVED = range(6)
+SCRATCH_ROWS = 6
+
+
+class FlowTables(NamedTuple):
+    blocks: Records
+    ports: Records
+    own: Floats
+    """By station and duration."""
+    while_idle: Floats
+    """Likewise: stops by the clock, for each unit of time in which it stands still anyway."""
+    loop_weights: Floats
+    calibration: Calibration
+    pair: Pair
+    rows: Floats
+    """Scratch space."""
+
+
+class Side(NamedTuple):
+    """The feeders or the receivers of a block as one machine. Its row is in the pair."""
+
+    time: float
+    jitter: float
+    further_machines: float
+    """How many equal machines it acts like, less one."""
+    further_ports: float
+    held_by_others: float
+    """The time for a part that splits lose to their other ways."""

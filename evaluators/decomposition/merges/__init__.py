@@ -1,0 +1,1 @@
+"""Feeders that merge into one station: the methods of Lee and Pollock, and of Nikolov."""
