@@ -9,7 +9,7 @@ from pathlib import Path
 from evaluators.errors import BufoptError
 from optimizer.cli.running import on_interrupt
 from optimizer.ui.server import Server
-from optimizer.ui.sources import Source
+from optimizer.ui.sources import source_of
 from optimizer.ui.workspace import Workspace
 
 
@@ -26,5 +26,5 @@ def ui_command(model: Path | None, sheet: str | None, port: int, browser: bool) 
             # Some browsers return only when they are closed.
             threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
         if model:
-            workspace.load(Source(model, sheet=sheet))
+            workspace.load(source_of([model], False, sheet=sheet))
         server.run()

@@ -157,7 +157,7 @@ class Asker:
     def _new_worker(self) -> Worker:
         if self._worker:
             self._worker.close()
-        return Worker(thread_count())
+        return Worker(thread_count(), preload=[__name__, optimizer.optimize.__module__])
 
     def _start(self, done: Callable[[Any], None], *call: Any) -> None:
         if self.progress is not None:

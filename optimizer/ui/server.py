@@ -91,6 +91,7 @@ class _Pages:
             Route("/upload", self._upload, methods=["POST"]),
             Route("/do/{action}", self._act, methods=["POST"]),
             Route("/model.yaml", self._model),
+            Route("/fit.html", self._fit),
             Route("/answers/{answer:int}/designs/{design:int}/model.yaml", self._model),
             Route("/answers/{answer:int}/{file}", self._file),
         ]
@@ -148,6 +149,12 @@ class _Pages:
         attachment = f'attachment; filename="{slug(model.name)}-changed.yaml"'
         return Response(dump_model(model), 200, {"Content-Disposition": attachment}, "text/yaml")
 
+    def _fit(self, request: Request) -> Response:
+        draft = self._workspace.draft
+        if not (draft and draft.reading.fit):
+            raise HTTPException(404)
+        return HTMLResponse(draft.reading.fit.to_html(), 200, _REPORT_HEADERS)
+
     def _file(self, request: Request) -> Response:
         number, name = request.path_params["answer"], request.path_params["file"]
         for answer in self._workspace.answers[number : number + 1]:
@@ -160,13 +167,15 @@ class _Pages:
 
 
 async def _receive(request: Request, take: Callable[[bytes], object], most: int, what: str) -> None:
+    """What is too large is still read to its end, or the browser would not see the refusal."""
     size = 0
     async for chunk in request.stream():
         size += len(chunk)
-        if size > most:
-            limit = f"{most // limits.MEGABYTE} MB" if most > limits.MEGABYTE else f"{most:,} bytes"
-            raise HTTPException(413, f"{what} is too large. The limit is {limit}.")
-        take(chunk)
+        if size <= most:
+            take(chunk)
+    if size > most:
+        limit = f"{most // limits.MEGABYTE:,} MB" if most > limits.MEGABYTE else f"{most:,} bytes"
+        raise HTTPException(413, f"{what} is too large. The limit is {limit}.")
 
 
 def _refusal(request: Request, error: Exception) -> Response:

@@ -2,16 +2,36 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import optimizer
 from evaluators.errors import BufoptError
 from optimizer.model import Model, inspect_table, limits, read_document
 from optimizer.model.examples import example_files
 from optimizer.model.tables import TABLE_SUFFIXES
+
+if TYPE_CHECKING:
+    from optimizer.model.logs.result import Fit
+
+LOG_OPTIONS = {
+    "stop": ("States that are stops", "3, Fault"),
+    "working": ("States of work", "2, Running"),
+    "idle": ("States of waiting", "Starved, Blocked"),
+    "ignore": ("Reasons to leave out", "Lunch"),
+    "columns": ("Columns", "machine=Asset"),
+    "station": ("Stations of machines", "T01=Press"),
+    "date_order": ("Order of dates", "dmy or mdy"),
+    "timezone": ("Time zone", "Europe/Berlin"),
+    "unit": ("Unit of bare durations", "min"),
+    "shift": ("Hours worked", "Mon-Fri 06:00-22:00"),
+    "longest_stop": ("Longest stop", "8 h"),
+    "sheet": ("Sheet", "Stops"),
+}
+"""Those of `fit`, each with a title and an example."""
 
 # With its ending, and at four bytes a character, within what file systems allow.
 _LONGEST_STEM = 56
@@ -24,6 +44,12 @@ class Source:
     """If so, its folder holds nothing but other uploads."""
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    logs: tuple[Path, ...] = ()
+    """To fit, if `path` is the first of them."""
+    log_options: Mapping[str, str] = field(default_factory=dict)
+    base: Model | None = None
+    """A model whose stations the logs could fill in."""
+    fills_in: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +58,7 @@ class Reading:
     model: Model | None
     account: Mapping[str, Any]
     """As `inspect_table` gives it."""
+    fit: "Fit | None" = None
 
 
 class Example(NamedTuple):
@@ -44,15 +71,16 @@ def example_models() -> dict[str, Example]:
     """By their file names."""
     found = {}
     for path in dict.fromkeys(example_files().values()):
-        if path.suffix == ".csv":
-            found[path.name] = Example(path, f"{path.stem.replace('-', ' ').capitalize()} (CSV)")
-        elif "stations" in (document := read_document(path)):
+        if path.suffix != ".csv" and "stations" in (document := read_document(path)):
             found[path.name] = Example(path, document.get("name", path.stem))
+        elif path.suffix == ".csv":
+            found[path.name] = Example(path, f"{path.stem.replace('-', ' ').capitalize()} (CSV)")
     return found
 
 
 def largest_upload(path: Path) -> int:
-    return limits.FILE_BYTES
+    """A table may be a log. If it is none, it meets the smaller limit when it is read."""
+    return limits.LOG_BYTES if path.suffix.lower() in TABLE_SUFFIXES else limits.FILE_BYTES
 
 
 def upload_name(name: str) -> str:
@@ -64,17 +92,55 @@ def upload_name(name: str) -> str:
     return f"{stem[:_LONGEST_STEM] or 'upload'}{suffix[:8]}" if not device else f"_{last}"
 
 
+def source_of(
+    paths: Sequence[Path], uploaded: bool, open_model: Model | None = None, sheet: str | None = None
+) -> Source:
+    """Of several files, logs fill in the model, and a model comes before its table."""
+    logs = tuple(filter(_is_log, paths))
+    others = [Source(path, uploaded, sheet) for path in paths if path not in logs]
+    first = min(others, key=lambda each: each.path.suffix.lower() in TABLE_SUFFIXES, default=None)
+    base = read(first).model if first and logs else open_model
+    if first and not (logs and base):
+        return first
+    options = {"sheet": sheet} if sheet else {}
+    return Source(
+        logs[0], uploaded, logs=logs, log_options=options, base=base, fills_in=bool(first)
+    )
+
+
 def read(source: Source) -> Reading:
     """Never raises on a bad file: the faults are in the account."""
     try:
+        if source.logs:
+            return _fitted(source)
         if source.uploaded:
             _check_table_is_uploaded(source.path)
         model, account = inspect_table(
             source.path, sheet=source.sheet, columns=source.columns or None
         )
     except BufoptError as error:
-        model, account = None, _refusal(str(error))
+        model, account = None, _account_of(str(error))
     return Reading(source, model and replace(model, source=""), _without_folder(account, source))
+
+
+def _is_log(path: Path) -> bool:
+    """Looking takes pandas, so a table that makes a model is spared that."""
+    if path.suffix.lower() not in TABLE_SUFFIXES or inspect_table(path)[0]:
+        return False
+    from optimizer.model.logs.files import is_log
+
+    return is_log(path)
+
+
+def _fitted(source: Source) -> Reading:
+    options: dict[str, Any] = {key: text for key, text in source.log_options.items() if text}
+    found = optimizer.fit(source.logs, source.base if source.fills_in else None, **options)
+    said = {
+        key: tuple(dict.fromkeys([*getattr(found.model, key), *found.doubts]))
+        for key in ("warnings", "doubts")
+    }
+    model = replace(found.model, warnings=said["warnings"], doubts=said["doubts"])
+    return Reading(source, model, _account_of(), found)
 
 
 def _check_table_is_uploaded(path: Path) -> None:
@@ -92,9 +158,10 @@ def _check_table_is_uploaded(path: Path) -> None:
         )
 
 
-def _refusal(message: str) -> dict[str, Any]:
-    fault = {"text": message, "message": message, "sheet": None, "row": None, "column": None}
-    return {"sheets": [], "sheet": None, "tables": [], "faults": [fault], "assignable": []}
+def _account_of(*faults: str) -> dict[str, Any]:
+    nowhere = dict.fromkeys(("sheet", "row", "column"))
+    listed = [{"text": fault, "message": fault, **nowhere} for fault in faults]
+    return {"sheets": [], "sheet": None, "tables": [], "faults": listed, "assignable": []}
 
 
 def _without_folder(account: dict[str, Any], source: Source) -> dict[str, Any]:

@@ -11,10 +11,11 @@ from optimizer.report.page import render
 from optimizer.report.pictures import front_chart, front_designs, plant_drawing
 from optimizer.report.schedule import scheduled_rates
 from optimizer.ui import figures, grids, questions
-from optimizer.ui.sources import example_models
+from optimizer.ui.sources import LOG_OPTIONS, example_models
 from optimizer.ui.workspace import Workspace
 
 _HELPERS = {
+    "LOG_OPTIONS": LOG_OPTIONS,
     "cautions": cautions,
     "design_of": design_of,
     "example_models": example_models,
@@ -79,5 +80,5 @@ def _bases(work: Workspace) -> dict[str, object]:
         "question": on_tab("buy", draft, results, work.question, asking),
         "answer": on_tab("buy", draft, work.answer, work.picked, len(work.answers)),
         "levers": on_tab("levers", draft, id(work.levers), asking),
-        "reading": on_tab("reading", draft and draft.reading),
+        "reading": on_tab("reading", draft and draft.reading, work.log_options),
     }

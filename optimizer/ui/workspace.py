@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -11,13 +11,12 @@ from typing import Any, Literal, TypeVar
 from pydantic import ConfigDict, NonNegativeInt, validate_call
 
 from evaluators.errors import BufoptError
-from optimizer.model.tables import TABLE_SUFFIXES
 from optimizer.report.pictures import front_designs
 from optimizer.ui import questions
 from optimizer.ui.drafts import Draft, Evaluator
 from optimizer.ui.places import Place
 from optimizer.ui.questions import Answer, Asker
-from optimizer.ui.sources import Source, example_models, read, upload_name
+from optimizer.ui.sources import LOG_OPTIONS, Source, example_models, read, source_of, upload_name
 
 Tab = Literal["changes", "buy", "levers", "reading"]
 Action = TypeVar("Action", bound=Callable[..., None])
@@ -45,6 +44,8 @@ class Workspace:
         self.tab: Tab = "changes"
         self.station = 0
         self.question = questions.first_question(None)
+        self.log_options: Mapping[str, str] = {}
+        """As typed, before the log is read with them."""
         self.answers: list[Answer] = []
         self.answer: Answer | None = None
         self.picked = 0
@@ -80,7 +81,8 @@ class Workspace:
             draft = draft.with_changes_of(last)
         else:
             self.question, self.station = questions.first_question(model), 0
-        self.tab = tab or ("reading" if model is None or model.doubts else "changes")
+        self.tab = tab or ("reading" if model is None or model.doubts or source.logs else "changes")
+        self.log_options = source.log_options
         self._go_to(draft)
 
     def close(self) -> None:
@@ -94,20 +96,20 @@ class Workspace:
 
     @action
     def open(self, names: list[str]) -> None:
-        """Of several files, a model comes before the table that it names."""
         paths = [self.uploads / upload_name(name) for name in names]
         if not paths:
             raise BufoptError("drop a file.")
-        path = min(paths, key=lambda each: each.suffix.lower() in TABLE_SUFFIXES)
-        last = self.draft and self.draft.reading.source
-        # The same sheet again, mended, is read as before.
-        self.load(last if last and last.path == path else Source(path, uploaded=True))
+        last = self.draft.reading.source if self.draft else None
+        if last and paths == [last.path]:
+            self.load(last)  # The same file, mended, is read as before.
+        else:
+            self.load(source_of(paths, True, self.draft.model if self.draft else None))
 
     @action
     def example(self, value: str) -> None:
         if value not in example_models():
             raise BufoptError("there is no such example.")
-        self.load(Source(example_models()[value].path))
+        self.load(source_of([example_models()[value].path], False))
 
     @action
     def read_again(self) -> None:
@@ -122,6 +124,18 @@ class Workspace:
         source = self._current().reading.source
         columns = {name: key for name, key in {**source.columns, column: value}.items() if key}
         self.load(replace(source, columns=columns), "reading")
+
+    @action
+    def describe_log(self, key: str, value: str) -> None:
+        if key not in LOG_OPTIONS:
+            raise BufoptError("a log has no such option.")
+        self.log_options = {**self.log_options, key: value}
+
+    @action
+    def fit_log(self, fills_in: bool | None = None) -> None:
+        source = self._current().reading.source
+        fills_in = source.fills_in if fills_in is None else fills_in
+        self.load(replace(source, log_options=self.log_options, fills_in=fills_in), "reading")
 
     @action
     def change(self, place: Place, value: str) -> None:
@@ -139,13 +153,14 @@ class Workspace:
 
     @action
     def show(self, tab: Tab) -> None:
-        self.tab = tab
+        self.tab = tab if self._current().origin.model else "reading"
         if tab in ("buy", "levers"):
             self.asker.warm_up()
 
     @action
     def select(self, station: NonNegativeInt) -> None:
-        self.station, self.tab = station, "changes"
+        self.station = station
+        self.show("changes")
 
     @action
     def fill_in(self, key: str, value: str) -> None:

@@ -9,9 +9,11 @@ import os
 import pickle
 import queue
 import signal
+import sys
 import threading
 import traceback
 from collections.abc import Callable
+from importlib import import_module
 from typing import IO, Any
 
 from evaluators.errors import BufoptError
@@ -30,6 +32,8 @@ def main() -> None:
     log = logging.getLogger("evaluators")
     log.addHandler(_Forwarder(send))
     log.setLevel(logging.INFO)
+    for module in sys.argv[1:]:
+        import_module(module)
     while True:
         try:
             function, arguments, reports = calls.get(timeout=_IDLE_SECONDS)

@@ -6,7 +6,7 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO, Any, TypeVar, cast
 
@@ -22,10 +22,11 @@ class WorkerDiedError(Exception):
 class Worker:
     """Serves one call at a time. It ends with its owner, or after a minute without work."""
 
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, preload: Sequence[str] = ()) -> None:
+        """It imports the modules in `preload` while it waits for its first call."""
         # Not `multiprocessing`, which Dask's workers may not use, and which imports `__main__`.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "optimizer.workers.child"],
+            [sys.executable, "-P", "-m", "optimizer.workers.child", *preload],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={

@@ -24,35 +24,32 @@ async function drain() {
   sending = true;
   clearTimeout(poll);
   let busy = false;
-  while (queue.length) {
-    const request = queue.shift();
-    try {
-      busy = await exchange(request);
-      $("#lost").hidden = true;
-    } catch (error) {
-      if (!(error instanceof TypeError)) throw error;
-      $("#lost").hidden = false;
-    } finally {
-      sending = queue.length > 0;
-    }
+  try {
+    while (queue.length) busy = await exchange(queue.shift());
+  } finally {
+    sending = false;
+    document.body.classList.remove("reading");
   }
-  document.body.classList.remove("reading");
   if (busy) poll = setTimeout(refresh, POLL_MS);
 }
 
 const refresh = () => send("do/nothing", {}, { topic: "poll" });
 
+// Returns whether to ask again soon.
 async function exchange({ path, body, topic, then }) {
+  const isFile = body instanceof File;
   const response = await fetch(path, {
     method: "POST",
     headers: { "Page-Version": version },
-    body: body instanceof Blob ? body : JSON.stringify(body),
-  });
-  if (!response.ok) {
-    if (response.status === 403) throw new TypeError("another server has this port now");
+    body: isFile ? body : JSON.stringify(body),
+  }).catch(() => null);
+  const ended = response ? response.status === 403 : !isFile;
+  $("#lost").hidden = !ended;
+  if (!response?.ok) {
     queue.length = 0;
-    $("#refusal").textContent = await response.text();
-    return true;
+    const unread = `${body.name} could not be read. It must be a file that no program has locked.`;
+    $("#refusal").textContent = ended ? "" : ((await response?.text()) ?? unread);
+    return !ended && topic !== "poll";
   }
   if (topic !== "poll") $("#refusal").textContent = "";
   const answer = await response.json();
