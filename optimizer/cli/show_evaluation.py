@@ -8,9 +8,11 @@ from optimizer import wording
 from optimizer.cli.terminal import facts, heading, lines, table
 from optimizer.model import Model
 from optimizer.report.measures import evaluation_facts
+from optimizer.report.shapes import without_delays
 
 
 def show_evaluation(model: Model, result: Evaluation) -> Group:
+    stations = without_delays(model.plant, result.stations)
     rows = (
         [
             station.name,
@@ -22,7 +24,7 @@ def show_evaluation(model: Model, result: Evaluation) -> Group:
                 for share in (station.busy, station.down, station.blocked, station.starved)
             ),
         ]
-        for station, source in zip(result.stations, model.plant.is_source, strict=True)
+        for station, source in zip(stations, model.plant.is_source, strict=True)
     )
     return lines(
         heading(model.name),

@@ -18,6 +18,7 @@ from optimizer.report.pictures import (
     styles,
     time_table,
 )
+from optimizer.report.shapes import without_delays
 from optimizer.runs.result import Run
 
 _CLASS = "bufopt"
@@ -38,7 +39,7 @@ def evaluation_html(model: Model, design: Design, result: Evaluation) -> str:
     return scoped(
         facts(model.name, result.warnings, list(measures.evaluation_facts(model, result))),
         plant_drawing(model, design, result.stations, bottleneck, model.today),
-        time_table(result.stations, bottleneck),
+        time_table(without_delays(model.plant, result.stations), bottleneck),
     )
 
 

@@ -2,9 +2,21 @@
 
 from collections.abc import Sequence
 
+from evaluators.plant.definition import Plant
+from evaluators.plant.stations import UNLIMITED
 from evaluators.result import StationResult
 
 STATES = {"busy": "Working", "down": "Down", "blocked": "Blocked", "starved": "Starved"}
+
+
+def without_delays(plant: Plant, results: Sequence[StationResult]) -> list[StationResult]:
+    """Of unlimited machines all but a few are always idle, so their shares of time say nothing."""
+    return [
+        result._replace(busy=None, down=None, blocked=None, starved=None)
+        if station.machines >= UNLIMITED
+        else result
+        for station, result in zip(plant.stations, results, strict=True)
+    ]
 
 
 def time_shares(station: StationResult) -> list[tuple[str, float, float]]:

@@ -53,7 +53,7 @@ def plant_drawing(
             excerpt=rows[max(middle - 1, 0) : middle + 2] if len(rows) > _MOST_ROWS_IN_FULL else [],
             symbols=symbols,
             returns=layout.returns,
-            results=stations,
+            results=stations and shapes.without_delays(plant, stations),
             bottleneck=marked,
             arrivals=lambda station: arrival_caption(plant, station, model.time_unit),
             lettering=lettering,
