@@ -1,5 +1,6 @@
 """What `by_reference` gives inside a kernel: a pointer to a named tuple, with its fields."""
 
+import operator
 import zlib
 from typing import Any
 
@@ -35,7 +36,28 @@ class _Reference(types.Type):
 
     def field_type(self, name: str) -> Any:
         field = self.target[self.target.fields.index(name)]
+        if isinstance(field, types.Array) and isinstance(field.dtype, types.Record):
+            return _Records(field) if field.ndim == 1 else field
         return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+
+
+class _Records(types.Array):
+    """Indexed with no test for a negative index, which would stand before nearly every read."""
+
+    def __init__(self, array: Any) -> None:
+        self.array = array
+        super().__init__(array.dtype, 1, array.layout, name=f"records({array})")
+
+    @property
+    def key(self) -> Any:
+        return self.array
+
+
+def _record_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    records, index_type = signature.args
+    unsigned = signature.return_type(records.array, types.uintp)
+    index = context.cast(builder, arguments[1], index_type, types.uintp)
+    return context.get_function(operator.getitem, unsigned)(builder, (arguments[0], index))
 
 
 class _ReferenceModel(models.PrimitiveModel):
@@ -65,6 +87,8 @@ def _address_of(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 
 def install() -> None:
     register_model(_Reference)(_ReferenceModel)
+    register_model(_Records)(models.ArrayModel)
+    lower_builtin(operator.getitem, _Records, types.Integer)(_record_at)
     infer_getattr(_Fields)
     lower_getattr_generic(_Reference)(_read_field)
     type_callable(by_reference)(lambda context: lambda record: _Reference(record))

@@ -11,5 +11,6 @@ Record = TypeVar("Record")
 
 def by_reference(record: Record) -> Record:
     """Inside a kernel, stand in for one of its named-tuple arguments, and for the tuples in that.
-    The result has the same fields, but cannot be unpacked, and must not outlive the kernel."""
+    The result has the same fields, but cannot be unpacked, and must not outlive the kernel.
+    Its arrays of records take no negative index."""
     return record

@@ -5,8 +5,11 @@ import numpy as np
 from evaluators.arrays import Records
 from evaluators.simulation.events.critical_path import without_dead_steps
 from evaluators.simulation.events.queues import NONE
-from evaluators.simulation.events.state import CLAIM, DISASSEMBLY, ITEM, MACHINE, State, blank
+from evaluators.simulation.events.state import CLAIM, DISASSEMBLY, ITEM, MACHINE, STEP, State, blank
 from evaluators.simulation.events.timers import due_times, timers_due_at
+
+# 2.6 MB: they stay in the cache, and sorting out the dead ones is still rare.
+_STEPS = 1 << 16
 
 
 def replenished(state: State) -> State:
@@ -19,6 +22,13 @@ def replenished(state: State) -> State:
     if len(state.steps) and state.run[0]["steps"] + state.spare_steps > len(state.steps):
         state = without_dead_steps(state)
     return state
+
+
+def with_steps(state: State) -> State:
+    """In one event each part on a machine can be let in, and each machine can start."""
+    spare = 4 * (int(state.stations["batch"].max()) * len(state.claims) + len(state.buffers))
+    state.run["steps"] = 1
+    return state._replace(steps=blank(STEP, _STEPS + 4 * spare), spare_steps=spare)
 
 
 def claims_of(machines: range, width: int) -> Records:

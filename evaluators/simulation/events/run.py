@@ -62,6 +62,10 @@ class EventRun:
         self.state = self.state._replace(exit_times=np.zeros(0))
         return times
 
+    def trace(self) -> None:
+        """From now on, note the causes of events: see `critical_path`."""
+        self.state = memory.with_steps(self.state)
+
     def _count(self, field: str) -> int:
         return int(self.state.run[0][field])
 
