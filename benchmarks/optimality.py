@@ -1,31 +1,32 @@
-"""How near the recommended design is to the true best: `python -m benchmarks.optimality`.
+"""How near the recommended design is to the true best: `python -m benchmarks.optimality [PART]`.
 
-`small` enumerates every design of small models on `exact`, with a loop that shares nothing with the
-search. `lines` holds longer lines against a far longer simulation search. `targets` checks that
-recommendations reach their target in a much longer simulation.
+`small` and `offers` enumerate every design of small models on `exact`, with a loop that shares
+nothing with the search. `plants` holds larger plants of each kind against far longer searches.
+`targets` checks that recommendations reach their target in a much longer simulation.
 """
 
 import argparse
 import itertools
 from collections import defaultdict
+from functools import partial
+from pathlib import Path
 
 import numpy as np
+from evaluators.simulation.analysis.perturbation import gradient
+from ruamel.yaml import YAML
 
 from benchmarks import families
-from benchmarks.flow_line_accuracy import random_line
-from benchmarks.peers import cold_optuna
-from benchmarks.printing import print_table
+from benchmarks.plants import KINDS, random_plant
+from benchmarks.printing import print_head, print_row, print_table
+from benchmarks.search_peers import nsga2, whole_places
 from evaluators import methods
 from evaluators.errors import BufoptError
 from evaluators.plant.topology import deadlock_cycle, room_for_pallets
 from evaluators.result import Settings
 from evaluators.simulation.analysis.comparison import compare
+from evaluators.simulation.analysis.statistics import half_width
 from optimizer import evaluate, load_model, optimize
-from optimizer.model import Goal
-from optimizer.pipeline.exploration import explore
-from optimizer.pipeline.request import Request
-from optimizer.search.clock import Clock
-from optimizer.search.space import space_of
+from optimizer.model import Kind
 
 SEED = 2024
 
@@ -67,99 +68,85 @@ def small_model(rng, family, priced):
 
 
 def every_design(model, budget):
-    """By buffer sizes: cost and exact throughput. Closed designs must be free of deadlock."""
-    plant, found = model.plant, {}
-    prices = np.array([choice.price if choice else 0 for choice in model.buffer_choices])
-    for sizes in itertools.product(*(range(int(budget / p) + 1 if p else 1) for p in prices)):
-        design = model.today._replace(buffers=np.array(sizes))
-        if prices @ sizes > budget or (
-            plant.closed
-            and (
-                design.population > room_for_pallets(plant, design) or deadlock_cycle(plant, design)
-            )
+    """By design: cost and exact throughput. Closed designs must be free of deadlock."""
+    found, levels = {}, []
+    for each in model.decisions:
+        affordable = each.owned + int(budget / each.price) if each.price else each.high
+        levels.append(range(each.low, min(affordable, each.high or affordable) + 1))
+    for values in itertools.product(*levels):
+        design, decided = np.array(values), list(zip(model.decisions, values, strict=True))
+        if model.cost(design) > budget or any(
+            value and design[list(each.excludes)].any() for each, value in decided
         ):
             continue
-        result = methods.evaluate(plant, design, "exact", Settings(detail=False))
-        found[sizes] = float(prices @ sizes), result.throughput
+        plant = model.plant_for(design)
+        if not plant.closed or not (
+            plant.population(design) > room_for_pallets(plant, design)
+            or deadlock_cycle(plant, design)
+        ):
+            result = methods.evaluate(plant, design, "exact", Settings(detail=False))
+            found[values] = model.cost(design), result.throughput
     return found
 
 
-def sizes_of(model, allocation):
-    return tuple(allocation.buffers.get(station.name, 0) for station in model.plant.stations)
+def recommended(model, **goal):
+    return model.design_of(optimize(model, **goal).to_dict())
 
 
 def even_split(model, budget):
-    sizes, spent = [0] * len(model.plant), 0.0
-    priced = [(at, choice.price) for at, choice in enumerate(model.buffer_choices) if choice]
-    for at, price in priced * int(budget):
-        if spent + price <= budget:
-            sizes[at], spent = sizes[at] + 1, spent + price
-    return tuple(sizes)
-
-
-def decomposition_alone(model, budget, designs):
-    """The design that the decomposition rates best, with no refinement."""
-    if model.plant.closed:
-        return max(designs, key=lambda sizes: fast_throughput(model, sizes))
-    request = Request(model, Goal(budget=budget), "fast", "marginal", None, 1)
-    explored = explore(request, space_of(model, None), Clock(), lambda: None)
-    return tuple(explored.task.space.design(explored.choice).buffers.tolist())
+    design = np.array([each.low for each in model.decisions])
+    for at, each in model.decided(Kind.BUFFER) * int(budget):
+        design[at] += model.cost(design) + each.price <= budget
+    return design
 
 
 def fast_throughput(model, sizes):
-    design = model.today._replace(buffers=np.array(sizes))
+    design = np.array([*sizes, *model.today[len(sizes) :]])
     try:
-        search_method = methods.pick_for_search("fast", model.plant, design).method
-        method = "closed" if model.plant.closed else search_method
-        return methods.evaluate(model.plant, design, method, Settings(detail=False)).throughput
+        return methods.evaluate(model.plant, design, "fast", Settings(detail=False)).throughput
     except BufoptError:
         return 0.0
 
 
-def optuna_alone(model, budget, designs, seed):
-    trials = cold_optuna(model, budget, 200, seed, lambda sizes: fast_throughput(model, sizes))
-    return max(trials, key=lambda trial: (trial.sizes in designs, trial.throughput)).sizes
+def nsga2_alone(model, budget, designs, seed):
+    prices = [each.price for _, each in model.decided(Kind.BUFFER)]
+    trials = nsga2(prices, budget, 200, seed, partial(fast_throughput, model))
+    tried = {(*each.sizes, *model.today[len(prices) :]): each.throughput for each in trials}
+    return max(tried, key=lambda design: (design in designs, tried[design]))
 
 
-def small(count=72):
+def against_enumeration(title, count, draw, rivals):
     losses, overspent = defaultdict(list), defaultdict(int)
     for number in range(count):
         rng = np.random.default_rng([SEED, number])
-        family = FAMILIES[number % len(FAMILIES)]
         throughputs = [0]
         while np.ptp(throughputs) < 1e-4:  # Where buffers make no difference, all designs are best.
-            model, budget = small_model(rng, family, priced=number // len(FAMILIES) % 2)
+            model, budget = draw(rng, number)
             designs = every_design(model, budget)
             throughputs = [throughput for _, throughput in designs.values()]
         target = min(throughputs) + rng.uniform(0.5, 0.98) * np.ptp(throughputs)
         least = min(cost for cost, throughput in designs.values() if throughput >= target)
-        chosen = {
-            "even split": even_split(model, budget),
-            "decomposition alone": decomposition_alone(model, budget, designs),
-            "Optuna, cold, 200 trials": optuna_alone(model, budget, designs, number),
-        }
+        chosen = rivals(model, budget, designs, number)
         for search in ("auto", "marginal"):
             label = f"bufopt, --search {search}"
-            chosen[label] = sizes_of(
-                model, optimize(model, budget=budget, search=search).recommended
-            )
+            chosen[label] = recommended(model, budget=budget, search=search)
             cheapest = optimize(model, target=target, search=search).recommended
             overspent[label] += (
                 cheapest.cost > least + 1e-9 or cheapest.validation.throughput < target
             )
-        for label, sizes in chosen.items():
-            if sizes in designs:
-                losses[label].append(1 - designs[sizes][1] / max(throughputs))
+        for label, design in chosen.items():
+            if tuple(design) in designs:
+                losses[label].append(1 - designs[tuple(design)][1] / max(throughputs))
     print_table(
-        f"Throughput lost against the true best, on {count} small models",
-        ("Design", "Allowed", "Mean", "Worst", "Over 0.1 %", "Targets not at least cost"),
+        f"Throughput lost against the true best, on {count} {title}",
+        ("Design", "Allowed", "Mean", "Worst", "Over 0.02 %", "Targets not at least cost"),
         [
             (
                 label,
                 len(lost),
                 f"{np.mean(lost):.3%}",
                 f"{max(lost):.3%}",
-                sum(each > 0.001 for each in lost),
+                sum(each > 2e-4 for each in lost),
                 overspent.get(label, ""),
             )
             for label, lost in losses.items()
@@ -167,61 +154,139 @@ def small(count=72):
     )
 
 
+def small(count=72):
+    def draw(rng, number):
+        return small_model(rng, FAMILIES[number % len(FAMILIES)], number // len(FAMILIES) % 2)
+
+    def rivals(model, budget, designs, number):
+        buffers = len(model.plant.buffers)
+        return {
+            "even split": even_split(model, budget),
+            "decomposition alone": max(
+                designs, key=lambda at: fast_throughput(model, at[:buffers])
+            ),
+            "NSGA-II, 200 trials": nsga2_alone(model, budget, designs, number),
+        }
+
+    against_enumeration("small models", count, draw, rivals)
+
+
+def line_with_offers(rng):
+    """Three unreliable stations, with machines, upgrades that exclude each other, and perhaps a
+    crew or carriers."""
+    document = unreliable_line(rng, 3, 0)
+    rows = document["stations"]
+    for row in rows:
+        row.pop("buffer", None)
+        row.pop("arrival_rate", None)
+    for row in rng.permutation(rows)[:2]:
+        row |= {"max_machines": 2, "machine_cost": int(rng.integers(3, 7))}
+    for row in rng.permutation(rows)[:2]:
+        row["upgrades"] = [
+            {"name": "Drive", "cost": int(rng.integers(1, 4)), "rate": 1.2 * row["rate"]},
+            {"name": "Big drive", "cost": int(rng.integers(3, 6)), "rate": 1.5 * row["rate"]},
+            {"name": "Spares", "cost": int(rng.integers(1, 4)), "mttr": row["mttr"] / 2},
+        ][: rng.integers(2, 4)]
+    extra = rng.integers(3)
+    if extra == 1:
+        crew = {"name": "Fitters", "size": 1, "max_size": 2, "cost": 1}
+        document["crews"] = [crew | {"repairs": [row["name"] for row in rows]}]
+    elif extra == 2:
+        loop = {"name": "Pallets", "from": "S1", "to": "S3", "count": 2}
+        document["carriers"] = [loop | {"min_count": 2, "max_count": 7, "cost": 0.5}]
+    return document
+
+
+def offers(count=24):
+    def draw(rng, number):
+        return load_model(line_with_offers(rng)), float(rng.integers(6, 11))
+
+    against_enumeration("small models with offers", count, draw, lambda *_: {})
+
+
 def simulated(model, designs, parts, seed):
-    return compare(model.plant, designs, parts, seed).throughput.mean(axis=1)
+    return compare(model.plant_for(model.today), designs, parts, seed).throughput
 
 
-def long_search(model, start, seed):
-    """Steepest ascent over all moves between two buffers, on one long sample path."""
-    best, stations = np.array(start), range(1, len(start))
-    for stride, parts in ((4, 500_000), (1, 500_000), (1, 8_000_000)):
-        while True:
-            moves = np.eye(len(best), dtype=np.int64) * stride
-            designs = [best] + [
-                best - moves[giver] + moves[taker]
-                for giver, taker in itertools.permutations(stations, 2)
-                if best[giver] >= stride
-            ]
-            leader = int(simulated(model, designs, parts, seed).argmax())
-            if leader == 0:
-                break
-            best = designs[leader]
-    return best
+def rescaled(model, sizes, worth, power):
+    """Each buffer by its worth over the mean, at the same number of places."""
+    low = np.array([each.low for each in model.decisions[: len(sizes)]])
+    worth = np.maximum(np.nan_to_num(worth), 1e-12)
+    above = (sizes + 2) * np.clip(worth / np.average(worth, weights=sizes + 2), 0.3, 3) ** power
+    above = np.maximum(above - 2 - low, 0)
+    return low + above * (sizes - low).sum() / above.sum()
 
 
-def lines(count=12):
-    losses = []
-    for number in range(count):
-        rng = np.random.default_rng([SEED, 1, number])
-        model = load_model(random_line(rng, stations=(5, 10), cv=(0, 0)))
-        budget = int(rng.integers(2, 15)) * (len(model.plant) - 1)
-        ours = np.array(sizes_of(model, optimize(model, budget=budget).recommended))
-        rivals = [
-            long_search(model, start, (9, number)) for start in (ours, even_split(model, budget))
-        ]
-        throughputs = simulated(model, [ours, *rivals], 40_000_000, (10, number))
-        losses.append(1 - throughputs[0] / throughputs.max())
-    print_table(
-        "Throughput lost against a far longer simulation search",
-        ("Lines", "Mean", "Worst"),
-        [(count, f"{np.mean(losses):.3%}", f"{max(losses):.3%}")],
-    )
+def long_searches(model, ours, budget, parts):
+    """Designs from two searches that share no code with bufopt's, each with far more work: a climb
+    on the gradient from an even split, and steps by finite differences from the best so far."""
+    plant, count = model.plant_for(model.today), len(model.plant.buffers)
+
+    def design(sizes):
+        return np.array([*whole_places(sizes), *ours[count:]])
+
+    sizes, path = even_split(model, budget)[:count].astype(float), []
+    for step in range(60):
+        try:
+            worth = gradient(plant, design(sizes), parts // 8, (7, step)).gains[:count]
+        except BufoptError:  # An even split may deadlock.
+            sizes = ours[:count].astype(float)
+            continue
+        path.append(sizes := rescaled(model, sizes, worth, 0.3))
+    found = [ours, design(np.mean(path[len(path) // 3 :], axis=0))]
+    for step in range(2):
+        best = found[np.nanargmax(simulated(model, found, 2 * parts, (8, step)).mean(axis=1))]
+        sizes = best[:count] * 1.0
+        low = np.array([each.low for each in model.decisions])
+        strides = np.diag(np.ceil(best / 4).astype(int))[:count]
+        above, below = best + strides, np.maximum(best - strides, low)
+        means = simulated(model, [*above, *below], parts // 2, (9, step)).mean(axis=1)
+        worth = (means[:count] - means[count:]) / (above - below).sum(axis=1)
+        sizes += (budget - model.cost(best)) * sizes / sizes.sum()
+        found += [design(rescaled(model, sizes, worth, power)) for power in (0.2, 0.45)]
+    return found[1:]
 
 
-def targets(count=100):
+def loss(model, ours, rivals, parts):
+    """Against the best rival, which is picked on other numbers than it is then measured on."""
+    best = rivals[np.nanargmax(simulated(model, rivals, 2 * parts, (10,)).mean(axis=1))]
+    theirs, own = simulated(model, [best, ours], 8 * parts, (11,))
+    lost = (theirs - own) / theirs.mean()
+    return f"{lost.mean():.3%} ± {half_width(lost):.3%}"
+
+
+def plants(kinds=("serial", *KINDS, "mixture"), parts=800_000, seed=0):
+    print_head("Plant", "Places", "Throughput lost")
+    for case in YAML(typ="safe").load(Path(__file__).with_name("designs.yaml")) * (
+        "serial" in kinds
+    ):
+        model = load_model(case["model"])
+        ours = recommended(model, budget=case["budget"])
+        good = model.design_of({"buffers": case["good_design"]})
+        print_row(case["name"], case["budget"], loss(model, ours, [good], parts))
+    for kind in kinds:
+        rng = np.random.default_rng([SEED, seed, *kind.encode()])
+        model = load_model(random_plant(kind, rng, round(12 * (50 / 12) ** rng.random())))
+        budget = model.cost(model.today)
+        ours = recommended(model, budget=budget)
+        rivals = long_searches(model, ours, budget, parts)
+        print_row(model.name, round(budget), loss(model, ours, rivals, parts))
+
+
+def targets(count=60):
     margins = []
     for number in range(count):
         rng = np.random.default_rng([SEED, 2, number])
-        model = load_model(random_line(rng, stations=(3, 6)))
+        kind = ("serial", "rework", "assembly", "stops")[number % 4]
+        model = load_model(random_plant(kind, rng, int(rng.integers(4, 9))))
         by_buffers = evaluate(model, method="fast").extras["throughput_by_buffers"]
         target = by_buffers["none"] + rng.uniform(0.3, 0.85) * (
             by_buffers["unlimited"] - by_buffers["none"]
         )
-        buffers = optimize(model, target=target, seed=number).recommended.buffers
-        sizes = np.array([0, *buffers.values()])
-        margins.append(simulated(model, [sizes, sizes], 40_000_000, (11, number))[0] / target - 1)
+        design = recommended(model, target=target, seed=number)
+        margins.append(simulated(model, [design], 10_000_000, (11, number)).mean() / target - 1)
     print_table(
-        "Targets confirmed by a simulation of 40 million parts",
+        "Targets confirmed by a simulation of ten million parts",
         ("Runs", "Confirmed", "Least margin", "Median margin"),
         [
             (
@@ -235,7 +300,7 @@ def targets(count=100):
 
 
 if __name__ == "__main__":
-    PARTS = {"small": small, "lines": lines, "targets": targets}
+    PARTS = {part.__name__: part for part in (small, offers, plants, targets)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
     for part in parser.parse_args().parts or PARTS:

@@ -1,6 +1,5 @@
 """`evaluate`: one design of a model, and why its throughput is what it is."""
 
-import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,7 +9,8 @@ import numpy as np
 from evaluators import methods
 from evaluators.bottleneck import bottleneck
 from evaluators.errors import BufoptError, DesignError, MethodError
-from evaluators.plant.bounds import ceiling
+from evaluators.jit.decorators import seconds_compiling
+from evaluators.plant.bounds import ceiling, design_ceiling
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stability import check_design
 from evaluators.plant.stations import UNLIMITED
@@ -20,7 +20,10 @@ from optimizer.model import DesignSource, Model, parse_buffers, parse_share
 from optimizer.notebook import evaluation as shown
 from optimizer.notebook.progress import with_progress_bar
 
-_FINEST_PRECISION = 1e-6
+# A finer interval would take days, and a wider one says nothing.
+_FINEST_PRECISION, _COARSEST_PRECISION = 1e-6, 0.2
+# Beside this much, the time to load a method's code no longer matters.
+_SLOW_SECONDS = 5
 
 Buffers = str | Mapping[str, int | str] | None
 
@@ -103,13 +106,12 @@ def evaluate_all(
 
 
 def _timed(plant: Plant, design: Design, method: str, settings: Settings) -> Evaluation:
-    """A first call loads or compiles code, so a quick method is timed on its second."""
-    seconds = math.inf
-    for _ in range(2):
-        start = time.perf_counter()
+    """Compiling does not count. Loading code would swamp a quick method, so that runs again."""
+    for _ in range(1 if method == "simulation" else 2):
+        start = time.perf_counter() - seconds_compiling()
         result = methods.evaluate(plant, design, method, settings)
-        seconds = time.perf_counter() - start
-        if seconds > 20:
+        seconds = time.perf_counter() - seconds_compiling() - start
+        if seconds > _SLOW_SECONDS:
             break
     return replace(result, extras={**result.extras, "seconds": seconds})
 
@@ -125,7 +127,7 @@ def _settings(
         share = parse_share(precision)
     except BufoptError as error:
         raise BufoptError(f"--precision: {error}") from None
-    if not _FINEST_PRECISION <= share < 0.2:
+    if not _FINEST_PRECISION <= share < _COARSEST_PRECISION:
         raise BufoptError(
             f"--precision: {precision} is not between 0.0001% and 20%. It is the half-width of the "
             "interval, as a share of the throughput: write 0.25% or 0.0025."
@@ -141,13 +143,23 @@ def _model_facts(model: Model, result: Evaluation) -> dict[str, object]:
     }
 
 
+def _top(plant: Plant, design: Design) -> float:
+    """The ceiling with this design's carriers and crews, which buffers do not change."""
+    if any(each.conveyor and each.conveyor.transit_per_place for each in plant.buffers):
+        return ceiling(plant).throughput
+    unlimited = design.copy()
+    plant.places(unlimited)[:] = UNLIMITED
+    return design_ceiling(plant, unlimited).throughput
+
+
 def _explained(model: Model, design: Design, result: Evaluation, settings: Settings) -> Evaluation:
     plant = model.plant
     rough = replace(settings, precision=max(settings.precision, DEFAULT_PRECISION), detail=False)
 
     def throughput_with(buffers: int) -> float | None:
+        """A conveyor keeps the one place that it needs."""
         other = design.copy()
-        plant.places(other)[:] = buffers
+        plant.places(other)[:] = [max(buffers, each.conveyor is not None) for each in plant.buffers]
         if np.array_equal(other, design):
             return result.throughput
         fits = methods.objection(result.method, plant, other) is None
@@ -160,7 +172,7 @@ def _explained(model: Model, design: Design, result: Evaluation, settings: Setti
     by_buffers = {
         "none": throughput_with(0),
         "these": result.throughput,
-        "unlimited": throughput_with(UNLIMITED) if plant.closed else ceiling(plant).throughput,
+        "unlimited": throughput_with(UNLIMITED) if plant.closed else _top(plant, design),
     }
     return replace(
         result,

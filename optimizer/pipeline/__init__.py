@@ -1,1 +1,1 @@
-"""The stages of `optimize`, in order: `exploration`, `refinement`, `validation` and `record`."""
+"""The stages of `optimize`: exploration, refinement, proof, trimming, validation and record."""

@@ -1,8 +1,9 @@
 """The first stage of `optimize`: the whole front, on the search method."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,25 +12,31 @@ from evaluators import methods
 from evaluators.arrays import Ints
 from evaluators.errors import BufoptError, DesignError
 from evaluators.plant.bounds import ceiling
+from evaluators.plant.definition import Design
 from evaluators.result import Settings
-from optimizer.pipeline import obstacles
+from optimizer.errors import InfeasibleError
+from optimizer.pipeline import obstacles, planning
 from optimizer.pipeline.request import Request, Stage
 from optimizer.search import exhaustive, start
 from optimizer.search.clock import Clock
-from optimizer.search.estimator import estimator_for
-from optimizer.search.front import front_of, knee
+from optimizer.search.equipment import best_equipped, search_equipment
+from optimizer.search.front import front_of
 from optimizer.search.local import improve
 from optimizer.search.marginal import marginal_search
-from optimizer.search.objective import NEGLIGIBLE, Objective
-from optimizer.search.space import Space, space_of, with_one_pallet
+from optimizer.search.objective import Objective
+from optimizer.search.simulated import estimator_for
+from optimizer.search.sizing import Sizing, knee_cost
+from optimizer.search.space import Space, space_of
 from optimizer.search.task import Task
 
-DEFAULT_TRIALS = 1_000
-_AUTO_TRIALS = 400
-_QUICK_ENUMERATION, _LONGEST_ENUMERATION = 1e8, 3e10
-_MOST_ENUMERATED = 500_000
-_POLISH_WORK, _MOST_POLISHED = 1e8, 8
-_TYPICAL_PLACES = 10
+# In work of about 6 ns a unit: a front takes under a second on a gradient, and a few without one.
+_GRADIENT_FRONT_WORK, _MEASURED_FRONT_WORK = 1e8, 1e9
+# Of that, polishing the goal's own point may take this share.
+_POLISH_SHARE = 0.3
+# All choices of equipment together get this many fronts' worth, and each a coarser front.
+_EQUIPMENT_FRONTS, _COARSE_SHARE = 12, 0.15
+# Even the coarsest front takes about this many evaluations.
+_LEAST_EVALUATIONS = 40
 
 
 @dataclass(frozen=True)
@@ -38,153 +45,154 @@ class Exploration:
     method: methods.Pick
     search: str
     search_reason: str
-    front: list[Ints]
-    choice: Ints
-    """The best point for the goal, as the search method sees it."""
+    front: list[Design]
+    sizings: list[Sizing]
+    """Best for the goal first, as the search method sees it. With no goal, their budget is the
+    cost of the front's knee."""
     enumerated: bool
+
+    @property
+    def choice(self) -> Design:
+        return self.sizings[0].task.space.design(self.sizings[0].choice)
 
 
 def explore(
     request: Request, space: Space, clock: Clock, journal: Callable[[], Path | None]
 ) -> Exploration:
-    goal, top = request.goal, ceiling(request.model.plant).throughput
-    objective = Objective.of(goal, top)
-    pick, evaluator = _pick_method(request, space, objective.budget)
+    model, objective = request.model, Objective.of(request.model, request.goal)
+    pick, evaluator = planning.pick_method(request, space, objective.budget)
     if tied_buffers := getattr(methods.module_of(evaluator), "tied_buffers", None):
-        space = space_of(request.model, goal.max_places, tied_buffers(request.model.plant))
-    typical = space.design(_typical(space, objective.budget))
-    estimator = estimator_for(request.model, evaluator, typical, request.entropy(Stage.SEARCH))
+        space = space_of(model, request.goal, tied_buffers(model.plant))
+    typical = planning.typical_design(space, objective.budget)
+    estimator = estimator_for(model, evaluator, typical, request.entropy(Stage.SEARCH))
     task = Task(space, objective, estimator, clock)
-    if request.search == "exhaustive" and goal.budget is not None:
-        _choose_search(request, task, goal.budget)  # Refuse before any work is done.
+    if request.search == "exhaustive" and math.isfinite(objective.budget):
+        planning.pick_search(request, task, objective.budget)  # Refuse before any work is done.
 
     clock.begin("Drawing the front", 0.4)
-    points = marginal_search(task, _start(task))
-    # Measuring every move of a long line would take longer than its whole front did.
-    if (goal.budget is not None or goal.part_value is not None) and len(space) <= _MOST_POLISHED:
-        points.append(improve(task.allowed(_POLISH_WORK), _choose(task, points)).point)
+    sizings = _ranked(task, _size_all(task, typical))
+    points = [space.point(each.task.space.design(at)) for each in sizings for at in each.points]
 
-    highest_cost = _highest_cost(task, points)
-    search, reason = _choose_search(request, task, highest_cost)
+    highest_cost = _highest_cost(task, sizings[0], points)
+    search, reason = planning.pick_search(request, task, highest_cost)
+    more: list[Ints] = []
     enumerated = False
     if search == "exhaustive":
         clock.begin("Trying every design", 0.5)
         everything = exhaustive.all_points(space, highest_cost)
-        measured = exhaustive.measure_all(task, everything)
-        points, enumerated = [*points, *measured], len(measured) == len(everything)
+        more = list(exhaustive.measure_all(task, everything))
+        enumerated = len(more) == len(everything)
     elif search == "optuna" and len(space):
         from optimizer.search.genetic import genetic_search
 
         clock.begin("Running Optuna trials", 0.6)
-        trials = request.trials or (_AUTO_TRIALS if request.search == "auto" else DEFAULT_TRIALS)
-        points += genetic_search(
-            task, front_of(task, points) or points, trials, request.seed, journal()
-        )
-    front = front_of(task, points)
-    return Exploration(task, pick, search, reason, front, _choose(task, points), enumerated)
+        seeds = front_of(task, points) or points
+        more = genetic_search(task, seeds, planning.trials(request), request.seed, journal())
+    if more:
+        points += more
+        sizings = _ranked(task, _by_equipment(task, points))
+    front = [space.design(point) for point in front_of(task, points)]
+    return Exploration(task, pick, search, reason, front, _within_knee(task, sizings), enumerated)
 
 
-def _typical(space: Space, budget: float) -> Ints:
-    """A design of the size that the search will reach, by which to judge a method's cost."""
-    even = exhaustive.typical_point(space, budget)
-    if math.isinf(budget):
-        even = np.minimum(even, space.snap(space.low + _TYPICAL_PLACES * space.step))
-    first = start.cheapest_candidate(space)
-    typical = even if first is None else np.maximum(even, first)
-    if space.has_population:
-        room = int(space.model.plant.capacities(space.design(typical)).sum())
-        typical[-1] = min(room // 2, 4 * _TYPICAL_PLACES * len(space.model.plant))
-    return space.snap(typical)
+def _size_all(task: Task, typical: Design) -> list[Sizing]:
+    work = _GRADIENT_FRONT_WORK if task.estimator.has_gradient else _MEASURED_FRONT_WORK
+    if not task.space.is_equipment.any():
+        return [_size(task, work)]
+    coarse = max(_COARSE_SHARE * work, _LEAST_EVALUATIONS * task.estimator.work(typical))
+    failures: list[BufoptError] = []
+
+    def size(settled: Task) -> Sizing | None:
+        try:
+            return _size(settled, coarse, polish=False)
+        except (DesignError, InfeasibleError) as error:
+            failures.append(error)
+            return None
+
+    allowed = max(_EQUIPMENT_FRONTS * work, _EQUIPMENT_FRONTS * coarse)
+    sizings = search_equipment(task.allowed(allowed), size, int(allowed / coarse))
+    if not sizings:
+        raise failures[0] if failures else obstacles.over_budget(task, task.space.low)
+    best = _ranked(task, sizings)[0]
+    return [_size(best.task, work) if each is best else each for each in sizings]
 
 
-def _pick_method(request: Request, space: Space, budget: float) -> tuple[methods.Pick, str]:
-    """The method to name, and the one that measures the front."""
-    plant, name = request.model.plant, request.method
-    typical = space.design(_typical(space, budget))
-    if name == "closed":
-        # Deadlock rules out some designs, not the method: it only gives the start.
-        methods.pick(name, plant, with_one_pallet(request.model, typical))
-        accurate = methods.pick("accurate", plant, typical).method
-        return methods.Pick(name, f"it gave the start, and the front is by {accurate}"), accurate
-    # A Markov chain is judged by its size; a decomposition by a design that keeps feeders alike.
-    by_size = plant.closed or name in ("exact", "accurate")
-    pick = methods.pick_for_search(name, plant, typical if by_size else space.lowest)
-    return pick, pick.method
+def _size(task: Task, work: float, polish: bool = True) -> Sizing:
+    sizing = Sizing.of(task, marginal_search(task, _start(task), work))
+    if task.objective.is_open or task.objective.goal.target is not None or task.estimator.noisy:
+        return sizing
+    if not polish and not task.objective.weighs_wip(task.space):
+        return sizing
+    polished = improve(task.allowed(_POLISH_SHARE * work), sizing.choice).point
+    return Sizing.of(task, [*sizing.points, polished])
 
 
 def _start(task: Task) -> Ints:
     space, budget = task.space, task.objective.budget
     cheapest = start.cheapest_candidate(space)
     if cheapest is None:
-        unbounded = replace(space, max_places=math.inf)
-        raise obstacles.too_few_places(space, start.cheapest_candidate(unbounded))
+        raise obstacles.too_few_places(space, start.cheapest_candidate(space.with_any_places()))
     steady = start.with_steady_state(task, start.with_likely_population(space, cheapest, budget))
     if steady is None:
         # Evaluating raises the error that names the cause.
         design = space.design(cheapest)
-        methods.evaluate(space.model.plant, design, task.estimator.method, Settings(detail=False))
+        methods.evaluate(space.plant, design, task.estimator.method, Settings(detail=False))
         raise DesignError(
             "no allowed design has a steady state: an unlimited buffer keeps growing."
         )
     if not space.within(steady, math.inf):
         raise obstacles.too_few_places(space, steady)
     if not space.within(steady, budget):
-        raise obstacles.over_budget(space, steady, budget)
+        raise obstacles.over_budget(task, steady)
     return steady
 
 
-def _choose(task: Task, points: list[Ints]) -> Ints:
-    goal, front = task.objective.goal, front_of(task, points)
-    if front and goal.budget is None and goal.part_value is None:
-        throughputs = task.measure(front).throughput.mean(axis=1)
-        if goal.target is None:
-            return front[knee(task.space.cost(np.array(front)), throughputs)]
-        reaching = int(np.searchsorted(throughputs, goal.target * (1 - NEGLIGIBLE)))
-        return front[min(reaching, len(front) - 1)]
-    allowed = np.array(points)[task.space.within(np.array(points), task.objective.budget)]
-    best: Ints = allowed[task.standing(allowed).order()[0]]
-    return best
+def _by_equipment(task: Task, points: list[Ints]) -> list[Sizing]:
+    space, groups = task.space, defaultdict(list)
+    for point in np.array(points)[space.within(np.array(points), task.objective.budget)]:
+        groups[point[space.is_equipment].tobytes()].append(point)
+    return [
+        Sizing.of(
+            task.with_equipment(space.design(group[0])), [at[~space.is_equipment] for at in group]
+        )
+        for group in groups.values()
+    ]
 
 
-def _highest_cost(task: Task, points: list[Ints]) -> float:
+def _ranked(task: Task, sizings: list[Sizing]) -> list[Sizing]:
+    objective = (
+        task.objective.within(knee_cost(sizings)) if task.objective.is_open else task.objective
+    )
+    return sorted(sizings, key=lambda each: (each.merit(objective), each.costs[0]))
+
+
+def _within_knee(task: Task, sizings: list[Sizing]) -> list[Sizing]:
+    if not task.objective.is_open:
+        return sizings
+    budget = knee_cost(sizings)
+    return [
+        Sizing.of(each.task.within(budget), each.points)
+        for each in sizings
+        if each.task.space.within(np.array(each.points), budget).any()
+    ]
+
+
+def _highest_cost(task: Task, best: Sizing, points: list[Ints]) -> float:
     """No design that costs more than this can be the answer, or belongs on the front."""
-    goal, space = task.objective.goal, task.space
-    if goal.budget is not None:
-        return goal.budget
-    choice = _choose(task, points)
+    goal = task.objective.goal
+    if math.isfinite(task.objective.budget):
+        return task.objective.budget
     if goal.part_value is not None:
-        return most_worth_spending(task, choice)
-    if goal.target is not None and task.throughput(choice) >= goal.target:
-        return float(space.cost(choice))
-    return float(space.cost(np.array(points)).max())
+        return most_worth_spending(task, task.space.point(best.task.space.design(best.choice)))
+    if goal.target is not None and best.task.throughput(best.choice) >= goal.target:
+        return float(best.task.space.cost(best.choice))
+    return float(task.space.cost(np.array(points)).max())
 
 
 def most_worth_spending(task: Task, known: Ints) -> float:
     """With a part value: above this cost, even the ceiling would earn less than `known` does."""
     throughput, _, _, holding_cost = task.measure([known]).means()[0]
-    unearned = (task.objective.goal.part_value or 0) * (task.objective.scale - throughput)
+    plant = best_equipped(task.space)
+    top = math.inf if plant is None else ceiling(plant).throughput
+    unearned = (task.objective.goal.part_value or 0) * (top - throughput)
     return float(task.space.cost(known) + holding_cost + max(unearned, 0))
-
-
-def _choose_search(request: Request, task: Task, highest_cost: float) -> tuple[str, str]:
-    if request.search in ("marginal", "optuna"):
-        return request.search, "it was asked for"
-    if request.trials is not None:
-        return "optuna", "--trials was given"
-    logarithm = exhaustive.log_count(task.space, highest_cost)
-    count = exhaustive.describe_count(logarithm)
-    width = task.estimator.side_by_side
-    each = task.work(exhaustive.typical_point(task.space, highest_cost), width) / width
-    most = _QUICK_ENUMERATION if request.search == "auto" else _LONGEST_ENUMERATION
-    limit = max(int(min(most / each, _MOST_ENUMERATED)), 1)
-    if logarithm <= math.log10(limit + 0.5):
-        return "exhaustive", f"there are only {count} designs"
-    if request.search == "exhaustive":
-        raise BufoptError(
-            f"--search exhaustive would have to try {count} designs, and its limit with method "
-            f"{task.estimator.method!r} on this model is {limit:,}. Set 'max_buffer' or "
-            "'buffer_step', lower the budget, or use --search auto."
-        )
-    if task.objective.limits_flow and task.estimator.method in methods.DECOMPOSITIONS:
-        return "optuna", "a limit on WIP or lead time can mislead the integer search"
-    return "marginal", f"{count} designs are too many to try"

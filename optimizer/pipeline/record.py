@@ -1,96 +1,93 @@
-"""Putting a run together: its designs with their estimates and validations, and its warnings."""
+"""The last stage of `optimize`: validating the designs, and putting the run together."""
 
-import math
 import platform
-from collections.abc import Iterator
+from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
-from evaluators import methods
 from evaluators.bottleneck import bottleneck
-from evaluators.errors import DesignError, MethodError
+from evaluators.errors import DesignError
 from evaluators.plant.bounds import ceiling
 from evaluators.plant.definition import Design
-from evaluators.plant.stations import UNLIMITED
-from evaluators.plant.topology import deadlock_cycle
-from evaluators.result import Evaluation, Settings
-from optimizer import wording
+from evaluators.plant.stability import check_design
+from evaluators.result import Evaluation
+from optimizer.pipeline import payback, validation, warnings
+from optimizer.pipeline.allocations import allocation, changes
+from optimizer.pipeline.chance import uncertainty
 from optimizer.pipeline.exploration import Exploration
 from optimizer.pipeline.refinement import Refinement
-from optimizer.pipeline.request import Request
-from optimizer.pipeline.validation import (
-    FRONT,
-    TODAY,
-    reaches,
-    validate,
-    validate_answer,
-    worth_of_places,
-)
-from optimizer.runs.result import Allocation, Ceiling, Run, Validation
+from optimizer.pipeline.request import Request, Stage
+from optimizer.pipeline.validation import validate_answer, validate_beside
+from optimizer.pipeline.worth import worth_of_places
+from optimizer.runs.result import Allocation, Ceiling, Run
 from optimizer.search.front import nondominated, spread
+from optimizer.search.objective import NEGLIGIBLE
 
+# Enough to draw the front through, and few enough to take less time than the search.
 _VALIDATED_POINTS = 10
 
 
 def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
-    model, clock = request.model, explored.task.clock
-    design, result = validate_answer(request, refined)
-    recommended = _allocation(request, explored, design, result)
-    warnings = [*model.warnings, *result.warnings]
+    model, goal, searched = request.model, request.goal, explored.task
+    answer = design, result = validate_answer(request, refined)
+    searched.clock.begin("Validating the front", 1.0)
+    designs = [design, model.today][: 1 + model.has_baseline]
+    compared = validate_beside(request, searched.clock, answer, designs, validation.TODAY)
+    recommended = allocation(request, searched.estimator, design, compared[0])
+    today = compared[1] if model.has_baseline else None
+    baseline = today and allocation(request, searched.estimator, model.today, today)
+    plant, doubt = model.plant_for(design), None
+    if goal.target is not None and (
+        doubt := uncertainty(plant, design, request.entropy(Stage.CHANCE))
+    ):
+        recommended = replace(recommended, chance=doubt.chance(result.throughput, goal.target))
+    front = _front(request, explored, answer, recommended, baseline)
+    worth, worth_method = worth_of_places(request, searched, design, result)
 
-    clock.begin("Validating the front", 1.0)
-    baseline = None
-    if model.has_baseline:
-        try:
-            today = result
-            if not np.array_equal(model.today, design):
-                today = validate(request, model.today, clock, TODAY)
-            baseline = _allocation(request, explored, model.today, today)
-        except DesignError as error:
-            warnings.append(f"Today's design was left out: {error}")
-    space = refined.task.space
-    if baseline and not np.array_equal(space.design(space.point(model.today)), model.today):
-        warnings.append("Today's design is off the bounds or steps, so it was no candidate.")
-    worth, worth_method = worth_of_places(request, explored, design, result)
-    front = _front(request, explored, recommended)
+    def with_payback(each: Allocation) -> Allocation:
+        return payback.with_payback(model, goal, each, baseline)
 
-    proven_on = (
-        "exact"
-        if refined.proven and np.array_equal(refined.task.space.design(refined.point), design)
-        else None
-    )
-    if proven_on is None and explored.enumerated and not explored.task.estimator.noisy:
-        unchanged = np.array_equal(explored.task.space.design(explored.choice), design)
-        proven_on = explored.task.estimator.method if unchanged else None
-    top = ceiling(model.plant)
+    doubts = tuple(dict.fromkeys(warnings.doubts(request, explored, design, result)))
+    if model.has_baseline and today is None:
+        doubts += (f"Today's design was left out: {_why_not_today(request)}",)
+    remarks = warnings.remarks(request, explored, design)
+    top = ceiling(plant)
     return Run(
         run=None,
         name=model.name,
         time_unit=model.time_unit,
-        goal=request.goal,
+        goal=goal,
         method=explored.method.method,
         method_reason=explored.method.reason,
-        front_method=explored.task.estimator.method,
+        front_method=searched.estimator.method,
         search=explored.search,
         search_reason=explored.search_reason,
         refined_on=refined.task.estimator.method,
-        refinement_finished=refined.finished or refined.proven,
-        proven_on=proven_on,
+        refinement_finished=refined.best.finished or refined.proven,
+        proven_on=_proven_on(explored, refined, design),
         seed=request.seed,
-        warnings=tuple(
-            dict.fromkeys([*warnings, *_warnings(request, explored, refined, design, result)])
-        ),
+        warnings=tuple(dict.fromkeys([*model.warnings, *doubts, *remarks])),
         assumptions=model.assumptions,
-        front=front,
-        recommended=recommended,
+        front=tuple(map(with_payback, front)),
+        recommended=with_payback(recommended),
         baseline=baseline,
-        ceiling=Ceiling(top.throughput, model.plant.stations[top.station].name, top.by_arrivals),
-        bottleneck=bottleneck(model.plant, result),
+        ceiling=Ceiling(
+            top.throughput, plant.stations[top.station].name, top.by_arrivals, top.cause
+        ),
+        bottleneck=bottleneck(plant, result),
         stations=result.stations,
         worth=worth,
         worth_method=worth_method,
         versions=versions(),
+        currency=model.currency or None,
+        doubts=doubts,
+        gain=today and today.gain,
+        changes=changes(model, design),
+        unspent=warnings.unspent(request, explored, refined),
+        hours_per_year=payback.hours_per_year(model, goal),
+        uncertainty=doubt and doubt.shares,
+        model=model,
     )
 
 
@@ -104,104 +101,69 @@ def versions() -> dict[str, str]:
     return found
 
 
-def _allocation(
-    request: Request, explored: Exploration, design: Design, result: Evaluation | None
-) -> Allocation:
-    """A design that the search method cannot measure carries its validation's figures."""
-    model, plant = request.model, request.model.plant
+def _why_not_today(request: Request) -> str:
     try:
-        estimates = explored.task.estimator.measure([design]).means()[0].tolist()
-    except MethodError:
-        estimates = [math.nan] * 4
-    throughput, wip, lead_time, holding_cost = estimates
-    if result and math.isnan(throughput):
-        throughput, wip, lead_time = result.throughput, result.wip, result.lead_time
-    cost, profit = model.cost(design), None
-    if request.goal.part_value is not None:
-        if result:
-            parts = [station.mean_parts or 0.0 for station in result.stations]
-            holding_cost = float(np.dot(parts, model.holding_costs))
-        earned = request.goal.part_value * (result.throughput if result else throughput)
-        profit = earned - holding_cost - cost
-    sizes = zip(plant.buffers, plant.places(design).tolist(), strict=True)
-    return Allocation(
-        buffers={buffer.name: size for buffer, size in sizes if size < UNLIMITED},
-        population=plant.population(design) if plant.closed else None,
-        places=model.places(design),
-        cost=cost,
-        throughput=min(throughput, ceiling(plant).throughput),
-        wip=wip,
-        lead_time=lead_time if lead_time is not None and math.isfinite(lead_time) else None,
-        can_deadlock=not plant.before_service and deadlock_cycle(plant, design) is not None,
-        profit=profit,
-        validation=None if result is None else Validation.of(result),
-    )
+        check_design(request.model.plant_for(request.model.today), request.model.today)
+    except DesignError as error:
+        return str(error)
+    return "it deadlocks, or a queue in it grows for ever. `bufopt evaluate` says where."
+
+
+def _proven_on(explored: Exploration, refined: Refinement, design: Design) -> str | None:
+    if refined.proven and np.array_equal(refined.design, design):
+        return "exact"
+    estimator = explored.task.estimator
+    unchanged = np.array_equal(explored.choice, design)
+    return estimator.method if explored.enumerated and unchanged and not estimator.noisy else None
 
 
 def _front(
-    request: Request, explored: Exploration, recommended: Allocation
-) -> tuple[Allocation, ...]:
+    request: Request,
+    explored: Exploration,
+    answer: tuple[Design, Evaluation],
+    recommended: Allocation,
+    baseline: Allocation | None,
+) -> list[Allocation]:
     """The search's front, with the recommendation in place of the points that it outdoes.
 
     With holding costs or limits on WIP, the best design need not lie on this front at all.
     """
-    goal, task = request.goal, explored.task
-    designs: list[Design | None] = [task.space.design(point) for point in explored.front]
-    front = [
-        _allocation(request, explored, design, None) for design in designs if design is not None
-    ]
-    outdoing = [
-        each.cost <= recommended.cost * (1 + 1e-9)
-        and (
-            each.cost >= recommended.cost * (1 - 1e-9) or each.throughput >= recommended.throughput
-        )
-        for each in front
-    ]
-    keeps_limits = (recommended.wip or 0) <= (goal.max_wip or math.inf) and (
-        recommended.lead_time or 0
-    ) <= (goal.max_lead_time or math.inf)
-    weighs_wip = task.objective.limits_flow or (
-        goal.part_value and any(request.model.holding_costs)
-    )
-    if not front or (keeps_limits and not (weighs_wip and sum(outdoing) > 1)):
-        kept = [at for at, outdoes in enumerate(outdoing) if not outdoes]
-        front = [recommended, *(front[at] for at in kept)]
-        designs = [None, *(designs[at] for at in kept)]
-    costs, throughputs = np.array([(each.cost, each.throughput) for each in front]).T
-    order = nondominated(costs, throughputs).tolist()
+    task, estimator = explored.task, explored.task.estimator
+    front = [(design, allocation(request, estimator, design)) for design in explored.front]
+    kept = [each for each in front if not _is_outdone(each[1], recommended)]
+    estimates = (recommended.wip or 0, recommended.lead_time or 0)
+    keeps_limits = all(estimates[at - 1] <= limit for at, limit in task.objective.flow_limits())
+    is_apart = task.objective.weighs_wip(task.space) and len(front) - len(kept) > 1
+    if not front or (keeps_limits and not is_apart):
+        front = [(answer[0], recommended), *kept]
+    costs, throughputs = np.array([(each.cost, each.throughput) for _, each in front]).T
+    front = [front[at] for at in nondominated(costs, throughputs)]
 
-    chosen = [order[at] for at in spread(len(order), _VALIDATED_POINTS)]
-    for done, at in enumerate(chosen, 1):
-        if (design := designs[at]) is not None and not task.clock.expired():
-            try:
-                result = validate(request, design, task.clock, FRONT)
-            except DesignError:
-                continue
-            front[at] = _allocation(request, explored, design, result)
-        task.clock.report(done / len(chosen))
-    return tuple(front[at] for at in order)
+    for at, (design, _) in enumerate(front):
+        if baseline and np.array_equal(design, request.model.today):
+            front[at] = design, baseline
+    chosen = [at for at in spread(len(front), _VALIDATED_POINTS) if not front[at][1].validation]
+    if chosen and not task.clock.expired():
+        designs = [front[at][0] for at in chosen]
+        compared = validate_beside(request, task.clock, answer, designs, validation.FRONT)
+        for at, design, found in zip(chosen, designs, compared, strict=True):
+            front[at] = design, allocation(request, estimator, design, found)
+    return _without_falls([each for _, each in front], recommended)
 
 
-def _warnings(
-    request: Request, explored: Exploration, refined: Refinement, design: Design, result: Evaluation
-) -> Iterator[str]:
-    goal, model, method = request.goal, request.model, explored.task.estimator.method
-    if not len(explored.task.space):
-        yield "There was nothing to choose: every buffer is pinned or unlimited."
-    if explored.task.clock.cut_short:
-        yield "The time limit cut the run short: this is the best design found so far."
-    if goal.target is not None and not reaches(result, goal.target):
-        target = wording.rate(goal.target, model.time_unit)
-        yield f"Validation does not confirm that this design reaches the target of {target}."
-    for what, value, limit in (
-        ("WIP", result.wip, goal.max_wip),
-        ("lead time", result.lead_time, goal.max_lead_time),
-    ):
-        if value and limit is not None and value > limit * (1 + 1e-6):
-            yield f"The validated {what} is {wording.number(value)}, over its limit of {limit:g}."
-    if method in methods.DECOMPOSITIONS and not methods.objection(method, model.plant, design):
-        try:
-            estimate = methods.module_of(method).evaluate(model.plant, design, Settings())
-        except (DesignError, MethodError):
-            return
-        yield from (f"About the estimates: {warning}" for warning in estimate.warnings)
+def _is_outdone(point: Allocation, recommended: Allocation) -> bool:
+    """At the same cost, or cheaper with an estimate that the refinement did not bear out."""
+    if point.cost > recommended.cost * (1 + NEGLIGIBLE):
+        return False
+    same_cost = point.cost >= recommended.cost * (1 - NEGLIGIBLE)
+    return same_cost or point.throughput >= recommended.throughput
+
+
+def _without_falls(front: list[Allocation], recommended: Allocation) -> list[Allocation]:
+    """A point that validates below a cheaper one is not on the front, whatever its estimate."""
+    kept, best = [], 0.0
+    for each in front:
+        if each is recommended or not each.validation or each.validation.throughput >= best:
+            kept.append(each)
+            best = max(best, each.validation.throughput if each.validation else 0.0)
+    return kept

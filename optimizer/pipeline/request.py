@@ -7,9 +7,9 @@ from numbers import Integral
 
 from evaluators.errors import BufoptError
 from optimizer.model import Goal, Model, parse_goal
+from optimizer.model.goals import AIMS
 
 SEARCHES = ("auto", "marginal", "exhaustive", "optuna")
-_AIMS = ("budget", "target", "part_value")
 
 
 class Stage(IntEnum):
@@ -19,6 +19,9 @@ class Stage(IntEnum):
     REFINEMENT = 2
     VALIDATION = 3
     WORTH = 4
+    COMPARISON = 5
+    CHANCE = 6
+    OUTLOOK = 7
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,11 @@ class Request:
 
 
 def merged_goal(model: Model, options: Mapping[str, object]) -> Goal:
-    """The options over the model's own `goal`. A budget, target or part value replaces others."""
+    """The options over the model's own `goal`. One aim replaces another."""
     given = {key: value for key, value in options.items() if value is not None}
     parsed = parse_goal(given, model.time_unit)
-    keys = {*given, *(_AIMS if given.keys() & _AIMS else ())}
-    return replace(model.goal, **{key: getattr(parsed, key) for key in keys})
+    keys = {*given, *(AIMS if given.keys() & AIMS else ())}
+    goal = replace(model.goal, **{key: getattr(parsed, key) for key in keys})
+    if goal.target is None and "confidence" in given:
+        raise BufoptError("--confidence is the chance of reaching a target. Give --target too.")
+    return goal if goal.target is not None else replace(goal, confidence=None)

@@ -114,6 +114,8 @@ class Ceiling:
     throughput: float
     station: str
     by_arrivals: bool
+    cause: str | None = None
+    """What sets it, in words that follow "set by"."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
-"""Searching: the front on a fast method, then the answer on an accurate one.
+"""Algorithms over decisions, on any method of evaluation.
 
 `space` says what may be chosen and `objective` what is wanted; an `estimator` measures designs.
-`marginal`, `exhaustive` and `genetic` draw the front. `local` and `target` improve one design, on
-any estimator, and so serve both the fast search and refinement.
+Sizes (places, pallets and carriers) have a gradient: `marginal` draws their front, and `ascent`,
+`local` and `target` improve one design. Equipment (machines, upgrades and crews) has none:
+`equipment` searches it, and has the sizes found again for each choice. `exhaustive` and `genetic`
+treat all decisions alike.
 """

@@ -1,30 +1,31 @@
 """Measuring many designs with one method, and keeping count of the work that it takes.
 
-Work is in the units of `evaluators.simulation.analysis.effort`. Searches plan by work and
-never by the clock, so the same command gives the same answer on any machine.
+Work is in the units of `evaluators.simulation.analysis.effort`. Searches plan by work and never by
+the clock, so the same command gives the same answer on any machine.
 """
 
 import math
 from collections.abc import Sequence
-from itertools import compress
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluators import methods
-from evaluators.arrays import Floats
-from evaluators.decomposition.solver.warm_start import Estimate, WarmSolver
+from evaluators.arrays import Floats, Ints
 from evaluators.errors import DesignError, MethodError, NotConvergedError
-from evaluators.plant.definition import Design
-from evaluators.plant.flows import yields
+from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stability import check_design
-from evaluators.plant.topology import room_for_pallets
 from evaluators.result import Settings
-from evaluators.simulation.analysis import comparison
 from evaluators.threads import parallel_map
 from optimizer.model import Model
 
-_TOP_LEVEL_WORK = 3e8
+# What Python spends around one evaluation, and on a station in a method that states no cost.
+_OVERHEAD, _WORK_PER_STATION = 3e4, 5e3
+# Below this work Python holds the GIL most of the time, and threads gain nothing.
+_WORTH_A_THREAD = 2e6
+# A search of equipment returns to its last few plants, and a solver can take megabytes.
+_SOLVERS_KEPT = 8
 
 
 class Measures(NamedTuple):
@@ -43,6 +44,13 @@ class Measures(NamedTuple):
         return np.asarray(np.mean(self, axis=2).T)
 
 
+class Gradient(NamedTuple):
+    measures: Floats
+    """At the design itself, in the order of `Measures`."""
+    gains: Floats
+    """The throughput that each of the changes asked for would gain alone, to first order."""
+
+
 def standard_error(samples: Floats) -> Floats:
     count = samples.shape[-1]
     if count == 1:
@@ -54,120 +62,107 @@ class Estimator:
     """Any method that gives the same answer each time. Others refine this class."""
 
     noisy = False
+    has_gradient = False
     levels = 1
     """Noisy estimators measure more precisely, and at more cost, at each level."""
-    side_by_side = 1
-    """How many designs cost little more than one."""
     most_work_each = math.inf
     """A design that costs more raises MethodError."""
 
     def __init__(self, model: Model, method: str) -> None:
-        self.method, self.plant, self.spent = method, model.plant, 0.0
+        self.model, self.method, self.spent = model, method, 0.0
         self._holding_costs = np.array(model.holding_costs)
         self._module = methods.module_of(method)
-        self._known: dict[tuple[bytes, int], Floats] = {}
+        self._known: dict[tuple[bytes, float], Floats] = {}
 
-    def measure(self, designs: Sequence[Design], level: int = 0) -> Measures:
-        keys = [_key(design, level) for design in designs]
+    def measure(self, designs: Sequence[Design], level: float = 0) -> Measures:
+        keys = [(design.tobytes(), level) for design in designs]
         new = {key: each for key, each in zip(keys, designs, strict=True) if key not in self._known}
-        if new:
-            self.spent += self.work(list(new.values()), level)
-            self._known.update(zip(new, self._measure(list(new.values()), level), strict=True))
+        if fresh := list(new.values()):
+            self.spent += len(fresh) * self.work(fresh[-1], level)
+            self._known.update(zip(new, self._measure(fresh, level), strict=True))
         return Measures(*np.stack([self._known[key] for key in keys], axis=1))
 
-    def highest_level(self, design: Design) -> int:
-        """At which a design has been measured."""
-        return max(level for level in range(self.levels) if _key(design, level) in self._known)
+    def measure_alone(self, design: Design, level: int) -> Measures:
+        """For holding a design against a fixed figure, and not against other designs."""
+        return self.measure([design], level)
 
-    def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        """What measuring these would cost."""
-        cost = getattr(self._module, "work", lambda plant, design: 5e3 * len(plant))
-        return len(designs) * (3e4 + float(cost(self.plant, designs[-1])))
+    def work(self, design: Design, level: float = 0) -> float:
+        """What measuring it would cost."""
+        plant = self.model.plant_for(design)
+        cost = getattr(self._module, "work", None)
+        return _OVERHEAD + float(cost(plant, design) if cost else _WORK_PER_STATION * len(plant))
 
-    def _measure(self, designs: list[Design], level: int) -> list[Floats]:
-        if self.work(designs[-1:]) > 2e6:  # Below that, Python holds the GIL most of the time.
+    def gradient(self, design: Design, changes: Ints, runs: range) -> Gradient:
+        """`changes` has a column for each decision. A noisy estimator averages over the runs, and
+        has other random numbers for each."""
+        raise NotImplementedError
+
+    def gradient_work(self, design: Design) -> float:
+        """Of one run."""
+        raise NotImplementedError
+
+    def _measure(self, designs: list[Design], level: float) -> list[Floats]:
+        if self.work(designs[-1]) > _WORTH_A_THREAD:
             return parallel_map(self._measure_one, designs)
         return [self._measure_one(design) for design in designs]
 
     def _measure_one(self, design: Design) -> Floats:
+        plant = self.model.plant_for(design)
         try:
-            check_design(self.plant, design)
-            if reason := methods.objection(self.method, self.plant, design):
+            check_design(plant, design)
+            if reason := methods.objection(self.method, plant, design):
                 raise MethodError(f"method {self.method!r} does not fit the search: {reason}.")
-            if self.work([design]) > self.most_work_each:
+            if self.work(design) > self.most_work_each:
                 raise MethodError(f"method {self.method!r} would be too slow on these designs.")
-            result = self._module.evaluate(self.plant, design, Settings(detail=False))
+            result = self._module.evaluate(plant, design, Settings(detail=False))
         except (DesignError, NotConvergedError):
             return np.full((4, 1), np.nan)
         parts = np.array([station.mean_parts or 0.0 for station in result.stations])
-        return self._row(result.throughput, parts, result.lead_time or math.inf)
+        return self._row(result.throughput, parts, result.lead_time or math.inf)[:, None]
 
     def _row(self, throughput: float, mean_parts: Floats, lead_time: float) -> Floats:
-        row = [throughput, mean_parts.sum(), lead_time, mean_parts @ self._holding_costs]
-        return np.array(row)[:, None]
+        return np.array([throughput, mean_parts.sum(), lead_time, mean_parts @ self._holding_costs])
 
 
 class WarmEstimator(Estimator):
-    """A decomposition, warm-started from the design before."""
+    """A decomposition, warm-started from the design before, with gains by its adjoint."""
+
+    has_gradient = True
 
     def __init__(self, model: Model, method: str) -> None:
         super().__init__(model, method)
-        self.solver: WarmSolver = self._module.warm_solver(self.plant)
+        self._solver = lru_cache(_SOLVERS_KEPT)(self._module.warm_solver)
+        self._solve_work: float = self._solver(model.plant_for(model.today)).work
 
-    def remember(self, design: Design, throughput: float, block_parts: Floats) -> None:
-        """Take a result of the compiled search."""
-        self._known[_key(design, 0)] = self._row_of(self.solver.estimate(throughput, block_parts))
+    def work(self, design: Design, level: float = 0) -> float:
+        return _OVERHEAD + self._solve_work
 
-    def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        return len(designs) * self.solver.work
+    def gradient(self, design: Design, changes: Ints, runs: range) -> Gradient:
+        measures, plant = self.measure([design]).means()[0], self.model.plant_for(design)
+        gains = np.zeros(changes.shape)
+        if not math.isnan(measures[0]):
+            self.spent += self.gradient_work(design)
+            read = slice(plant.decision_count)
+            gains[:, read] = self._solver(plant).gains(design, changes[:, read])
+        return Gradient(measures, gains)
 
-    def _measure(self, designs: list[Design], level: int) -> list[Floats]:
-        return [self._row_of(self.solver.solve(design)) for design in designs]
+    def gradient_work(self, design: Design) -> float:
+        return self.work(design)
 
-    def _row_of(self, estimate: Estimate | None) -> Floats:
-        return np.full((4, 1), np.nan) if estimate is None else self._row(*estimate)
+    def _measure(self, designs: list[Design], level: float) -> list[Floats]:
+        return [self._measure_one(design) for design in designs]
 
-
-class SimulationEstimator(Estimator):
-    """Common random numbers. Each level is about four times the one before, and has numbers
-    of its own, so a design that was lucky at one level gets no credit for it at the next."""
-
-    noisy = True
-
-    def __init__(self, model: Model, typical: Design, seed: tuple[int, ...]) -> None:
-        super().__init__(model, "simulation")
-        self._seed, least = seed, comparison.least_parts(self.plant, typical)
-        self.side_by_side = 1
-        span = max(_TOP_LEVEL_WORK / comparison.work(self.plant, [typical], least), 1.0)
-        self.levels = 1 + round(math.log(span, 4))
-        self._parts = np.geomspace(least, least * span, self.levels).astype(int).tolist()
-
-    def work(self, designs: Sequence[Design], level: int = 0) -> float:
-        return comparison.work(self.plant, designs, self._parts[level])
-
-    def _measure(self, designs: list[Design], level: int) -> list[Floats]:
-        fits = [
-            self.plant.population(each) <= room_for_pallets(self.plant, each) for each in designs
-        ]
-        rows = iter(self._simulate(list(compress(designs, fits)), level) if any(fits) else ())
-        return [next(rows) if fit else np.full((4, comparison.SAMPLES), np.nan) for fit in fits]
-
-    def _simulate(self, designs: list[Design], level: int) -> list[Floats]:
-        found = comparison.compare(self.plant, designs, self._parts[level], (*self._seed, level))
-        rows = np.stack([*found[:3], found.mean_parts @ self._holding_costs], axis=1)
-        rows[np.isnan(rows[:, 0, 0])] = np.nan
-        return list(rows)
+    def _measure_one(self, design: Design) -> Floats:
+        plant = self.model.plant_for(design)
+        estimate = self._solver(plant).solve(design) if can_run(plant, design) else None
+        if estimate is None:
+            return np.full((4, 1), np.nan)
+        return self._row(estimate.throughput, estimate.mean_parts, estimate.lead_time)[:, None]
 
 
-def estimator_for(model: Model, method: str, typical: Design, seed: tuple[int, ...]) -> Estimator:
-    """`typical` is a design of the size that will be measured."""
-    if method == "simulation":
-        return SimulationEstimator(model, typical, seed)
-    # Cells do not count scrap, so lead times follow only where all entries lose the same share.
-    if hasattr(methods.module_of(method), "warm_solver") and np.ptp(yields(model.plant)) < 1e-12:
-        return WarmEstimator(model, method)
-    return Estimator(model, method)
-
-
-def _key(design: Design, level: int) -> tuple[bytes, int]:
-    return design.tobytes(), level
+def can_run(plant: Plant, design: Design) -> bool:
+    try:
+        check_design(plant, design)
+    except DesignError:
+        return False
+    return True

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from evaluators.arrays import Floats, Ints
+from evaluators.plant.bounds import ceiling
 from evaluators.plant.features import Feature, supports
 from optimizer.search.space import COST_SLACK, Space
 from optimizer.search.task import Task
@@ -20,14 +21,17 @@ _PLACES_NEVER_HARM = frozenset(
         Feature.SCRAP,
     }
 )
+# Costs are counted in this many bins at most, which takes milliseconds.
 _MOST_BINS = 20_000
+# About half a second between two looks at the clock.
 _WORK_PER_CHUNK = 1e8
 
 
 def log_count(space: Space, budget: float) -> float:
     """log10 of the number of designs. It is exact for whole-numbered costs of moderate size and one
     binding limit, and otherwise near."""
-    by_cost = _log_count_within(space, space.price * space.step, budget - space.lowest_cost)
+    prices = space.price * space.step * (space.paid_from == space.low)
+    by_cost = _log_count_within(space, prices, budget - space.lowest_cost)
     places = space.max_places - space.places(space.low)
     return min(
         by_cost, _log_count_within(space, space.width * space.step.astype(float), float(places))
@@ -74,29 +78,31 @@ def all_points(space: Space, budget: float) -> Ints:
     return points[space.within(points, budget)]
 
 
-def contenders(task: Task, budget: float) -> Ints:
-    """The designs among which the one with most throughput must be.
+def contenders(task: Task, budget: float, to_beat: float) -> Ints:
+    """The designs among which the one with most throughput must be, if it reaches `to_beat`.
 
-    On a serial line with fixed rates a place never costs throughput, so unless WIP counts, only
-    designs to which no step can be added need a look.
+    Where a place never costs throughput and WIP does not count, only designs to which no place can
+    be added need a look.
     """
-    space, plant = task.space, task.space.model.plant
-    points = all_points(space, budget)
-    wip_counts = task.objective.limits_flow or task.objective.goal.part_value is not None
-    if not supports(_PLACES_NEVER_HARM, plant) or wip_counts:
-        return points
-    can_grow = np.zeros(len(points), dtype=bool)
-    for step in np.diag(space.step):
-        can_grow |= space.within(points + step, budget)
-    return points[~can_grow]
+    space, points = task.space, all_points(task.space, budget)
+    choices, which = np.unique(points[:, space.is_equipment], axis=0, return_inverse=True)
+    plants = [
+        space.model.plant_for(space.design(points[(which == at).argmax()]))
+        for at in range(len(choices))
+    ]
+    kept = np.array([ceiling(plant).throughput >= to_beat for plant in plants], dtype=bool)[which]
+    if not task.objective.flow_limits() and task.objective.goal.part_value is None:
+        monotone = np.array([supports(_PLACES_NEVER_HARM, plant) for plant in plants], dtype=bool)
+        for step in np.diag(space.step)[space.width > 0]:
+            kept &= ~(monotone[which] & space.within(points + step, budget))
+    return points[kept]
 
 
 def measure_all(task: Task, points: Ints) -> Ints:
     """Measure points in chunks. Returns those that were reached before the time limit."""
     if not len(points):
         return points
-    width = task.estimator.side_by_side
-    chunk = max(int(_WORK_PER_CHUNK / task.work(points[-1], width)), 2) * width
+    chunk = max(int(_WORK_PER_CHUNK / task.work(points[-1])), 2)
     for done in range(0, len(points), chunk):
         if task.clock.expired():
             return points[:done]
@@ -106,12 +112,13 @@ def measure_all(task: Task, points: Ints) -> Ints:
 
 
 def typical_point(space: Space, budget: float) -> Ints:
-    """An even split of a budget, which has about the largest Markov chain within it."""
+    """An even split of a budget over the sizes, which has about the largest Markov chain."""
+    step = space.step * ~space.is_equipment
     low, high = 0, int(((space.high - space.low) // space.step).max(initial=0))
     while low < high:
         middle = (low + high + 1) // 2
-        if space.within(space.snap(space.low + middle * space.step), budget):
+        if space.within(space.snap(space.low + middle * step), budget):
             low = middle
         else:
             high = middle - 1
-    return space.snap(space.low + low * space.step)
+    return space.snap(space.low + low * step)

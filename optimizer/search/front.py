@@ -11,7 +11,10 @@ from optimizer.search.task import Points, Task
 
 # Places have stopped paying when this share of the gain is left, or comes of doubling them.
 _LAST_GAIN = 0.01
+# A chart shows no more, and the JSON stays small.
 _MOST_POINTS = 400
+# Fewer points say too little about where a front is heading.
+_FEWEST_POINTS = 8
 
 
 def nondominated(costs: Floats, throughputs: Floats) -> Ints:
@@ -40,15 +43,26 @@ def spread(count: int, wanted: int) -> Ints:
     return np.unique(np.linspace(0, count - 1, min(count, wanted)).round().astype(np.int64))
 
 
+def has_levelled_off(
+    costs: Sequence[float], throughputs: Sequence[float], ceiling: float | None, within: float
+) -> bool:
+    """Whether the ceiling is `within` reach, or the last doubling of the money spent gained less.
+
+    The points so far come by rising cost. Noisy throughputs are not held against a ceiling.
+    """
+    if ceiling is not None and ceiling - throughputs[-1] <= within:
+        return True
+    halfway = bisect.bisect_right(costs, (costs[0] + costs[-1]) / 2) - 1
+    spent = costs[-1] > costs[0]
+    return spent and len(costs) > _FEWEST_POINTS and throughputs[-1] - throughputs[halfway] < within
+
+
 def has_stopped_paying(
     costs: Sequence[float], throughputs: Sequence[float], ceiling: float | None
 ) -> bool:
-    """For the points so far, by rising cost. Noisy throughputs are not held against a ceiling."""
     gained = throughputs[-1] - throughputs[0]
-    if ceiling is not None and ceiling - throughputs[-1] <= _LAST_GAIN * (ceiling - throughputs[0]):
-        return True
-    halfway = bisect.bisect_right(costs, (costs[0] + costs[-1]) / 2) - 1
-    return len(costs) > 8 and throughputs[-1] - throughputs[halfway] < _LAST_GAIN * gained
+    # Written so, the gain left is that share of all there is, the gain so far included.
+    return has_levelled_off(costs, throughputs, ceiling, gained * _LAST_GAIN / (1 - _LAST_GAIN))
 
 
 def knee(costs: Floats, throughputs: Floats) -> int:

@@ -1,4 +1,4 @@
-"""`--search optuna`: NSGA-II over the integer sizes, starting from the integer search's front."""
+"""`--search optuna`: NSGA-II over all decisions, starting from the integer search's front."""
 
 import math
 import warnings
@@ -11,11 +11,13 @@ from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock, Jou
 from optuna.trial import TrialState
 
 from evaluators.arrays import Ints
+from optimizer.model import Kind
 from optimizer.search.front import spread
 from optimizer.search.space import COST_SLACK, Space
 from optimizer.search.task import Task
 
 STUDY_NAME = "bufopt"
+# Optuna's own default for NSGA-II.
 _POPULATION = 50
 
 
@@ -69,8 +71,12 @@ def _score(task: Task, trial: optuna.Trial, point: Ints) -> tuple[float, float]:
 
 
 def _parameter_names(space: Space) -> list[str]:
-    decisions = (space.model.decisions[group[0]] for group in space.groups)
-    return [f"buffer {each.target}" if each.target else "population" for each in decisions]
+    """They are stored in journals, so they never change."""
+    words = {Kind.BUFFER: "buffer"}
+    return [
+        " ".join(filter(None, [words.get(each.kind, each.kind), each.target, each.upgrade]))
+        for each in space.decisions
+    ]
 
 
 def _highest(task: Task, seeds: list[Ints]) -> Ints:
@@ -78,7 +84,7 @@ def _highest(task: Task, seeds: list[Ints]) -> Ints:
     space = task.space
     largest = np.max(seeds, axis=0)
     spare = np.maximum(largest - space.low, int((largest - space.low).mean())) + 4 * space.step
-    return space.snap(largest + spare)
+    return np.where(space.is_equipment, space.high, space.snap(largest + spare))
 
 
 def _open_study(journal: Path | None, seed: int) -> optuna.Study:

@@ -1,7 +1,7 @@
-"""Integer search: add the places that pay most for their cost, then improve by moving places.
+"""The front by marginal analysis: from the cheapest design, spend a little more at each step, on
+the sizes that pay most, and move what is spent where it pays better.
 
 Steps grow with the design, so a front with thousands of places still has only hundreds of points.
-Cell systems climb in compiled code on adjoint gains (`gradient`); all else measures each move.
 """
 
 import math
@@ -9,61 +9,69 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evaluators.arrays import Ints
+from evaluators.arrays import Floats, Ints
 from evaluators.plant.bounds import ceiling
-from optimizer.search.estimator import WarmEstimator
-from optimizer.search.front import has_stopped_paying
-from optimizer.search.gradient import climb_by_gradient
-from optimizer.search.local import improve
+from optimizer.search.allocation import sizes_of
+from optimizer.search.ascent import step_from
+from optimizer.search.differences import Differences, flow_differences, from_gradient, probe
+from optimizer.search.front import has_levelled_off, has_stopped_paying
+from optimizer.search.local import search_neighbours
 from optimizer.search.neighbours import affordable_steps
-from optimizer.search.objective import NEGLIGIBLE
+from optimizer.search.objective import NEGLIGIBLE, SATURATED
 from optimizer.search.task import Task
 
-_CLIMB_WORK = 1e9
-_MOST_LEAPS = 25
-_FEW_BUFFERS, _FIRST_PLACES = 8, 3
+# A step adds between these shares of the design: as fine as a chart shows, and as coarse as
+# interpolation bears.
 _FINEST, _COARSEST = 0.03, 0.4
-_AT_THE_CEILING = 1 - 1e-7
+# A typical front grows by a factor of e three times, so it has about this many points over the
+# share of a step.
+_POINTS_PER_RESOLUTION = 3
+# Gains to first order misjudge the first few places of a buffer. With few buffers, those moves are
+# measured.
+_FEW_BUFFERS, _FIRST_PLACES = 8, 3
+# WIP is differenced only from this share of its limit on.
+_NEAR_THE_LIMIT = 0.7
+# When time has run out, all buffers grow by this share at each of a few leaps.
+_LEAP, _MOST_LEAPS = 0.7, 25
 
 
-def marginal_search(task: Task, start: Ints) -> list[Ints]:
-    """Designs of rising cost from `start`, as far as the goal needs them."""
-    space, goal = task.space, task.objective.goal
-    top = ceiling(space.model.plant).throughput
+def marginal_search(task: Task, start: Ints, work: float) -> list[Ints]:
+    """Designs of rising cost from `start`, as far as the goal needs them, for about this work."""
+    space, goal, budget = task.space, task.objective.goal, task.objective.budget
+    top = ceiling(space.plant).throughput
     exact_top = None if task.estimator.noisy else top
-    compiled = isinstance(task.estimator, WarmEstimator) and not task.objective.limits_flow
     points: list[Ints] = []
     costs: list[float] = []
     throughputs: list[float] = []
     best_profit = -math.inf
-    for point, throughput in _in_time(task, (_climb_cells if compiled else _climb)(task, start)):
-        cost = float(space.cost(point))
+    for point in _in_time(task, _climb(task.for_throughput(), start, work)):
+        cost, throughput = float(space.cost(point)), task.throughput(point)
         points.append(point)
         costs.append(max([cost, *costs[-1:]]))
         throughputs.append(throughput)
         done = (throughput - throughputs[0]) / max(top - throughputs[0], 1e-300)
-        if goal.budget is not None:
-            done, over = max(cost / max(goal.budget, 1e-300), done**8), False
-        elif goal.target is not None:
+        over = has_levelled_off(costs, throughputs, exact_top, SATURATED * top)
+        if math.isfinite(budget):
+            done = max(cost / max(budget, 1e-300), done**8)
+        elif goal.target is not None and goal.target <= top:
             # A decomposition is cheap and may be too hopeful, so it goes well past the target.
-            over = throughput >= (
-                goal.target + (top - goal.target) / 2 if compiled else goal.target
-            )
+            cheap = task.estimator.has_gradient and not task.estimator.noisy
+            over |= throughput >= goal.target + cheap * (top - goal.target) / 2
         elif goal.part_value is not None:
             best_profit = max(best_profit, goal.part_value * throughput - cost)
-            over = goal.part_value * top - cost <= best_profit
+            over |= goal.part_value * top - cost <= best_profit
         else:
-            over = has_stopped_paying(costs, throughputs, exact_top)
+            over |= has_stopped_paying(costs, throughputs, exact_top)
         task.clock.report(done)
-        if over or throughput >= (exact_top or math.inf) * _AT_THE_CEILING:
+        if over:
             break
     return points
 
 
-def _in_time(task: Task, climb: Iterator[tuple[Ints, float]]) -> Iterator[tuple[Ints, float]]:
+def _in_time(task: Task, climb: Iterator[Ints]) -> Iterator[Ints]:
     """When time runs out, grow all buffers alike in a few leaps, so that the goal is still met."""
-    for point, throughput in climb:
-        yield point, throughput
+    for point in climb:
+        yield point
         if task.clock.expired():
             break
     else:
@@ -71,89 +79,92 @@ def _in_time(task: Task, climb: Iterator[tuple[Ints, float]]) -> Iterator[tuple[
     space = task.space
     for _ in range(_MOST_LEAPS):
         larger = point.copy()
-        for dimension, stride in enumerate(space.strides(point, 0.7) * (space.width > 0)):
+        for dimension, stride in enumerate(space.strides(point, _LEAP) * (space.width > 0)):
             steps = min(affordable_steps(task, larger, dimension), stride // space.step[dimension])
             larger[dimension] += max(int(steps), 0) * space.step[dimension]
         larger = space.snap(larger)
-        if not task.throughput(larger) > throughput * (1 + NEGLIGIBLE):
+        if not task.throughput(larger) > task.throughput(point) * (1 + NEGLIGIBLE):
             return
-        point, throughput = larger, task.throughput(larger)
-        yield point, throughput
+        point = larger
+        yield point
 
 
-def _climb_cells(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
-    """Adjoint gains are first-order, and misjudge the first few places of a buffer. Where there
-    are few buffers, measuring those moves costs little."""
-    if len(task.space) <= _FEW_BUFFERS:
-        for measured, throughput in _climb(task, point):
-            point = measured
-            if point.sum() > _FIRST_PLACES * len(point):
-                break
-            yield point, throughput
+def _climb(task: Task, point: Ints, work: float) -> Iterator[Ints]:
+    space, estimator = task.space, task.estimator
+    if not len(space):
+        yield point
+        return
+    flow: Floats | None = None
+    for run in range(2**31):
+        measuring = task.work(point, 3 * len(space) + 1)
+        few = len(space) <= _FEW_BUFFERS and point.mean() <= _FIRST_PLACES and not estimator.noisy
+        if not estimator.has_gradient or (few and measuring * len(space) <= work):
+            resolution = _resolution(4 * measuring, work)
+            same_cost = task.within(float(space.cost(point)))
+            allowance = max(work * resolution / 4, 2 * measuring * space.carrying.any())
+            point = search_neighbours(same_cost.allowed(allowance), point, (resolution,)).point
+            yield point
+            local = probe(task, point, space.strides(point, resolution))
         else:
-            return
-    yield from climb_by_gradient(task, point)
-
-
-def _climb(task: Task, point: Ints) -> Iterator[tuple[Ints, float]]:
-    # The front is about throughput whatever the goal, and improving it has its own allowance.
-    task = task.for_throughput()
-    space = task.space
-    while True:
-        round_work = task.work(point, 3 * len(space) + 1)
-        resolution = float(np.clip(12 * round_work / _CLIMB_WORK, _FINEST, _COARSEST))
-        same_cost = task.within(float(space.cost(point)))
-        allowance = max(_CLIMB_WORK * resolution / 4, 2 * round_work * space.has_population)
-        point = improve(same_cost.allowed(allowance), point, (resolution,)).point
-        yield point, task.throughput(point)
-        larger = _add_places(task, point, resolution)
+            yield point
+            each = estimator.gradient_work(space.design(point)) + task.work(point, 2)
+            resolution = _resolution(each, work)
+            if flow is None and _is_near_a_limit(task, point):
+                flow = flow_differences(task, point)
+            strides = space.strides(point, resolution)
+            local = from_gradient(task, point, strides, range(run, run + 1), flow)
+        larger = _next_point(task, local, resolution)
         if larger is None:
             return
         point = larger
 
 
-def _add_places(task: Task, point: Ints, resolution: float) -> Ints | None:
-    space, budget = task.space, task.objective.budget
-    strides = space.strides(point, 2 * resolution)
-    room = [affordable_steps(task, point, dimension) for dimension in range(len(space))]
-    strides = np.minimum(strides, space.step * np.array(room)).astype(np.int64)
-    singles = space.snap(point + np.diag(strides))
-    standing = task.standing([point, *singles])
-    excess, scores = standing.excess, standing.score.mean(axis=1)
-    gains = (
-        excess[0] - excess[1:] if excess[0] > 0 else np.where(excess[1:], 0, scores[1:] - scores[0])
-    )
-    added = singles.diagonal() - point
-    worth = gains / np.maximum(added, 1) / space.ranking_price
-    order = [at for at in np.argsort(-worth, kind="stable") if gains[at] > NEGLIGIBLE]
-    if not order:
-        return _leave_plateau(task, point)
+def _resolution(work_per_point: float, work: float) -> float:
+    return float(np.clip(_POINTS_PER_RESOLUTION * work_per_point / work, _FINEST, _COARSEST))
 
-    wanted = resolution * (((point - space.low) // space.step).sum() + len(space))
-    several, steps = point.copy(), 0
-    for dimension in order:
-        grown = several.copy()
-        grown[dimension] += added[dimension]
-        steps += added[dimension] // space.step[dimension]
-        if steps > wanted and dimension != order[0]:
-            break
-        several = grown if space.within(grown, budget) else several
-    options: list[Ints] = [singles[order[0]], several]
-    return options[int(task.standing(options).order()[0])]
+
+def _is_near_a_limit(task: Task, point: Ints) -> bool:
+    means = task.measure([point]).means()[0]
+    return any(means[at] > _NEAR_THE_LIMIT * limit for at, limit in task.objective.flow_limits())
+
+
+def _next_point(task: Task, local: Differences, resolution: float) -> Ints | None:
+    """A better design, for a share more money or for the price of the step that pays best."""
+    space, point, budget = task.space, local.point, task.objective.budget
+    prices, cost = space.price * space.step, float(space.cost(point))
+    can_grow = (point < space.high) & (cost + prices <= budget) & (prices > 0)
+    worth = np.where(can_grow, local.up[:, 0] / space.ranking_price, -np.inf)
+    # Weighted by gain, so that a dear buffer that never pays does not set the pace.
+    paying = np.clip(worth / max(worth.max(), 1e-300), 0, 1) ** 0.25
+    spare = max(
+        resolution * (sizes_of(space, point) - 1) @ (prices * paying), prices[worth.argmax()]
+    )
+    richer = task.within(min(cost + spare, budget))
+    for only_up in (False, True):
+        moved = step_from(richer, local, only_up)
+        if moved is not None and _is_progress(task, point, moved):
+            return moved
+    return _leave_plateau(task, point)
+
+
+def _is_progress(task: Task, point: Ints, moved: Ints) -> bool:
+    """Moves that spend nothing more must gain enough, or a front would never get on."""
+    if task.space.cost(moved) > task.space.cost(point):
+        return True
+    excess, score = task.standing([point, moved])
+    return bool(excess[1] < excess[0] or (score[1] - score[0]).mean() > SATURATED)
 
 
 def _leave_plateau(task: Task, point: Ints) -> Ints | None:
     """No single place helps where two equal bottlenecks must both be relieved, or where a place
-    needs a pallet to fill it. Several together may."""
-    space = task.space
-    options = [point]
-    if space.has_population:
-        steps = np.diag(space.step)
-        options += list(space.snap(point + steps + steps[-1]))
+    needs a carrier to fill it. Several together may."""
+    space, options = task.space, [point]
+    if space.carrying.any() and len(space) <= 2 * _FEW_BUFFERS:
+        options += list(space.snap(point + np.diag(space.step) + space.step * space.carrying))
     options += [space.snap(point + space.strides(point, share)) for share in (0.0, 0.5, 2.0)]
     options = [each for each in options if space.within(each, task.objective.budget)]
     excess, score = task.standing(options)
     gains = score.mean(axis=1) - score[0].mean()
-    paying = (excess <= excess[0]) & (gains > 1e3 * NEGLIGIBLE)
+    paying = (excess <= excess[0]) & (gains > SATURATED)
     worth = gains / np.maximum((np.array(options) - point) @ space.ranking_price, 1e-300)
     return options[int(np.where(paying, worth, 0).argmax())] if paying.any() else None

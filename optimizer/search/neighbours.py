@@ -10,7 +10,9 @@ from optimizer.search.differences import Differences, single_moves
 from optimizer.search.space import COST_SLACK
 from optimizer.search.task import Task
 
+# Exchanges are formed among this many givers and takers: more would never be measured.
 _PAIRED_DIMENSIONS = 12
+# By number of dimensions, the radius at which a box holds a few thousand designs.
 _BOX_RADIUS = {1: 8, 2: 8, 3: 6, 4: 3, 5: 2, 6: 1}
 
 

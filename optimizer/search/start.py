@@ -8,8 +8,14 @@ from evaluators import methods
 from evaluators.arrays import Floats, Ints
 from evaluators.plant.topology import deadlock_cycle
 from evaluators.result import Settings
+from optimizer.model import Kind
 from optimizer.search.space import Space
 from optimizer.search.task import Task
+
+# A plant that has no steady state with buffers of this size is taken to have none at all.
+_MOST_FOR_STEADY_STATE = 1_000
+# The method `closed` is not precise enough to pursue smaller gains.
+_WORTH_A_PALLET = 1e-3
 
 
 def cheapest_candidate(space: Space) -> Ints | None:
@@ -23,7 +29,7 @@ def cheapest_candidate(space: Space) -> Ints | None:
         return None
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    plant, lowest = space.model.plant, space.lowest
+    plant, lowest = space.plant, space.lowest
     capacities = plant.capacities(lowest)
 
     def room_in(stations: tuple[int, ...], needed: int) -> LinearConstraint:
@@ -57,13 +63,15 @@ def cheapest_candidate(space: Space) -> Ints | None:
 
 
 def with_steady_state(task: Task, point: Ints) -> Ints | None:
-    """An unlimited buffer may grow for ever until the buffers behind it are large enough."""
+    """A plant may deadlock, or an unlimited buffer grow for ever, until others are large enough."""
     space = task.space
     if not math.isnan(task.throughput(point)):
         return point
     while math.isnan(task.throughput(point)):
-        larger = space.snap(point + space.strides(point, 1.0) * (space.width > 0))
-        if (larger == point).all() or larger.max() > 1_000 + space.low.max():
+        larger = space.snap(point + space.strides(point, 1.0) * ~space.of_kind(Kind.POPULATION))
+        if (larger == point).all() or larger.max() > _MOST_FOR_STEADY_STATE + space.low.max(
+            initial=0
+        ):
             return None
         point = larger
     # Doubling overshoots, so take back what is not needed, dearest first.
@@ -81,16 +89,20 @@ def with_steady_state(task: Task, point: Ints) -> Ints | None:
 
 def with_likely_population(space: Space, point: Ints, budget: float) -> Ints:
     """Let `closed` say how many free pallets suit these buffers. It is quick, and good at that."""
-    if not space.has_population or space.price[-1] > 0:
+    pallets = space.of_kind(Kind.POPULATION) & (space.price == 0)
+    if not pallets.any():
         return point
-    plant, best, best_throughput = space.model.plant, point, 0.0
+    plant, best, best_throughput = space.plant, point, 0.0
     while space.within(point, budget) and space.is_candidate(point):
         design = space.design(point)
         if methods.objection("closed", plant, design):
             break
         throughput = methods.evaluate(plant, design, "closed", Settings(detail=False)).throughput
-        if throughput < best_throughput * (1 + 1e-3):
+        if throughput < best_throughput * (1 + _WORTH_A_PALLET):
             break
-        best, best_throughput, point = point, throughput, point.copy()
-        point[-1] += space.strides(point, 0.1)[-1]
+        best, best_throughput, point = (
+            point,
+            throughput,
+            point + space.strides(point, 0.1) * pallets,
+        )
     return best

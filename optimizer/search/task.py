@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evaluators.arrays import Ints
+from evaluators.plant.definition import Design
 from optimizer.search.clock import Clock
 from optimizer.search.estimator import Estimator, Measures
 from optimizer.search.objective import Objective, Standing
@@ -23,9 +24,14 @@ class Task:
     clock: Clock
     most_work: float = math.inf
     """The estimator's `spent` at which to stop improving."""
+    decomposition: Estimator | None = None
+    """Beside simulation: says cheaply how WIP moves with each size, which no single run shows."""
 
     def within(self, budget: float) -> "Task":
         return replace(self, objective=self.objective.within(budget))
+
+    def with_equipment(self, design: Design) -> "Task":
+        return replace(self, space=self.space.with_equipment(design))
 
     def for_throughput(self) -> "Task":
         goal = replace(self.objective.goal, part_value=None)
@@ -52,10 +58,18 @@ class Task:
     def throughput(self, point: Ints, level: int = 0) -> float:
         return float(self.measure([point], level).throughput.mean())
 
-    def work(self, point: Ints, count: int, level: int = 0) -> float:
+    def work(self, point: Ints, count: int = 1, level: int = 0) -> float:
         """What it costs to measure `count` designs like this one."""
-        group = [self.space.design(point)] * min(count, self.estimator.side_by_side)
-        return self.estimator.work(group, level) * math.ceil(count / len(group)) if count else 0.0
+        return count * self.estimator.work(self.space.design(point), level)
+
+    def highest_level(self, point: Ints, count: int, work: float) -> int:
+        """At which `count` designs like this one cost no more than `work`; at least 0."""
+        levels = range(self.estimator.levels)
+        return max((at for at in levels if self.work(point, count, at) <= work), default=0)
+
+    @property
+    def work_left(self) -> float:
+        return self.most_work - self.estimator.spent
 
     def can_afford(self, work: float) -> bool:
-        return self.estimator.spent + work <= self.most_work and not self.clock.expired()
+        return work <= self.work_left and not self.clock.expired()

@@ -75,7 +75,7 @@ def _combinations(study: Study) -> Iterator[tuple[str, Settings]]:
 def _check_method(model: Model, method: str) -> None:
     if method not in methods.ALIASES:
         # What does not fit the smallest design fits none.
-        methods.pick(method, model.plant, with_one_pallet(model, space_of(model, None).lowest))
+        methods.pick(method, model.plant, with_one_pallet(model, space_of(model).lowest))
 
 
 def _id(file: str, settings: Settings) -> str:

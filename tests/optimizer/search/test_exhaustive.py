@@ -22,6 +22,6 @@ def test_the_count_and_the_list_equal_a_plain_loop(budget):
         for sizes in itertools.product(range(1, 30, 2), range(5), range(7))
         if np.dot(sizes, (3, 0, 2)) <= budget
     }
-    space = space_of(MODEL, None)
+    space = space_of(MODEL)
     assert set(map(tuple, exhaustive.all_points(space, budget).tolist())) == expected
     assert 10 ** exhaustive.log_count(space, budget) == pytest.approx(len(expected))

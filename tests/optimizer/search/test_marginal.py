@@ -3,24 +3,11 @@
 import numpy as np
 import pytest
 
-from evaluators.plant.bounds import ceiling
-from optimizer.model import Goal
 from optimizer.search import exhaustive
-from optimizer.search.clock import Clock
-from optimizer.search.estimator import estimator_for
 from optimizer.search.front import front_of
 from optimizer.search.marginal import marginal_search
-from optimizer.search.objective import Objective
-from optimizer.search.space import space_of
-from optimizer.search.task import Task
 from tests.cases import model_of
-
-
-def task_for(model, method, budget):
-    objective = Objective.of(Goal(budget=budget), ceiling(model.plant).throughput)
-    return Task(
-        space_of(model, None), objective, estimator_for(model, method, model.today, (1,)), Clock()
-    )
+from tests.optimizer.search.tasks import task_for
 
 
 def front_throughputs(task, points):
@@ -31,8 +18,8 @@ def front_throughputs(task, points):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_front_is_near_the_enumerated_one_at_every_cost(method, seed):
     rates = np.random.default_rng(seed).uniform(0.8, 1.2, 5)
-    task = task_for(model_of(*({"rate": rate} for rate in rates)), method, 9)
-    found = front_throughputs(task, marginal_search(task, task.space.low))
+    task = task_for(model_of(*({"rate": rate} for rate in rates)), method, budget=9)
+    found = front_throughputs(task, marginal_search(task, task.space.low, 1e9))
     assert found == pytest.approx(
         front_throughputs(task, exhaustive.all_points(task.space, 9)), rel=0.002
     )
@@ -40,8 +27,8 @@ def test_the_front_is_near_the_enumerated_one_at_every_cost(method, seed):
 
 def test_a_budget_of_thousands_gives_a_thin_front_that_spends_it():
     machine = {"cycle_time": 1, "mtbf": 20_000, "mttr": 1_000}
-    task = task_for(model_of(*[machine] * 5), "flow-line", 20_000)
-    front = front_of(task, marginal_search(task, task.space.low))
+    task = task_for(model_of(*[machine] * 5), "flow-line", budget=20_000)
+    front = front_of(task, marginal_search(task, task.space.low, 1e9))
     assert 50 < len(front) <= 400
     assert front[-1].sum() == 20_000
     assert front[-1] == pytest.approx(front[-1][::-1], rel=0.1)
