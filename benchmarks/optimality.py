@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from evaluators.simulation.analysis.perturbation import gradient
 from ruamel.yaml import YAML
 
 from benchmarks import families
@@ -24,6 +23,7 @@ from evaluators.errors import BufoptError
 from evaluators.plant.topology import deadlock_cycle, room_for_pallets
 from evaluators.result import Settings
 from evaluators.simulation.analysis.comparison import compare
+from evaluators.simulation.analysis.perturbation import gradient
 from evaluators.simulation.analysis.statistics import half_width
 from optimizer import evaluate, load_model, optimize
 from optimizer.model import Kind

@@ -8,12 +8,12 @@ from functools import cache
 
 import moocore
 import numpy as np
-from benchmarks.shell import ROOT, Version
 from ruamel.yaml import YAML
 
 from benchmarks import search_peers
 from benchmarks.plants import random_plant
 from benchmarks.printing import print_table
+from benchmarks.shell import ROOT, Version
 from benchmarks.speed import LINES, PACKAGING, SEED, line_with_breakdowns, timed
 from optimizer import load_model
 from optimizer.model import Goal

@@ -7,7 +7,7 @@ from evaluators.plant.bounds import ceiling
 from evaluators.plant.times import Distribution
 from optimizer import wording
 from optimizer.errors import InfeasibleError
-from optimizer.model import Kind, Model, limits
+from optimizer.model import Goal, Kind, Model, limits
 from optimizer.search.equipment import best_equipped
 from optimizer.search.objective import NEGLIGIBLE
 from optimizer.search.space import Space
@@ -91,8 +91,8 @@ def too_few_stops(
     model: Model, goal: Goal, needed: float, cause: InfeasibleError
 ) -> InfeasibleError:
     return InfeasibleError(
-        f"a chance of {goal.confidence or 0:.0%} cannot be had. So few stops were observed that the "
-        f"model must make {_rate(model, needed)} for it, and {cause} A longer log would narrow "
+        f"a chance of {goal.confidence or 0:.0%} cannot be had. So few stops were observed that "
+        f"the model must make {_rate(model, needed)} for it, and {cause} A longer log would narrow "
         "the doubt, and without --confidence the run gives the chance that the target has."
     )
 

@@ -8,34 +8,35 @@ Ho, Eyler and Chien (1979).
 
 from typing import NamedTuple
 
-import numpy as np
-
 from evaluators.arrays import Floats
 from evaluators.plant.definition import Design, Plant
-from evaluators.simulation.analysis import comparison, effort
+from evaluators.simulation.analysis import effort
 from evaluators.simulation.engines import Engine, engine_for
+from evaluators.simulation.events import savings
 from evaluators.simulation.flow import run as flow
 from evaluators.simulation.recursion import critical_path as recursion
 
 # The path forgets an empty start sooner than WIP does, and a search repeats the run many times.
 _MEASURED_PER_WARM_UP = 8
 # Noting and following the causes, as a multiple of the plain run's cost.
-_TRACING_COST = {Engine.RECURSION: 1.8, Engine.FLOW: 1.2}
+_TRACING_COST = {Engine.RECURSION: 1.8, Engine.FLOW: 1.2, Engine.EVENTS: 1.5}
+_FOLLOWERS = {
+    Engine.RECURSION: recursion.critical_path,
+    Engine.FLOW: flow.critical_path,
+    Engine.EVENTS: savings.critical_path,
+}
 
 
 class Gradient(NamedTuple):
     throughput: float
     gains: Floats
-    """By decision: the throughput that one more unit gains."""
+    """By decision: the throughput that one more unit gains; NaN where the path cannot tell."""
     mean_parts: Floats
     lead_time: float
 
 
 def gradient(plant: Plant, design: Design, parts: int, seed: tuple[int, ...]) -> Gradient:
-    engine = engine_for(plant)
-    if engine is Engine.EVENTS:
-        return _by_differences(plant, design, parts, seed)
-    follow = (flow if engine is Engine.FLOW else recursion).critical_path
+    follow = _FOLLOWERS[engine_for(plant)]
     totals, saved = follow(plant, design, parts // _MEASURED_PER_WARM_UP, parts, seed)
     clock = float(totals.clock.sum())
     throughput = float(totals.output.sum()) / clock
@@ -49,13 +50,5 @@ def gradient(plant: Plant, design: Design, parts: int, seed: tuple[int, ...]) ->
 
 def gradient_work(plant: Plant) -> float:
     """For each part, in the units of `effort`."""
-    tracing = _TRACING_COST.get(engine_for(plant), plant.decision_count + 1)
+    tracing = _TRACING_COST[engine_for(plant)]
     return effort.work_per_part(plant) * tracing * (1 + 1 / _MEASURED_PER_WARM_UP)
-
-
-def _by_differences(plant: Plant, design: Design, parts: int, seed: tuple[int, ...]) -> Gradient:
-    steps = np.eye(plant.decision_count, len(design), dtype=np.int64)
-    samples = comparison.compare(plant, [design, *(design + steps)], parts, seed)
-    throughput, *others = samples.throughput.mean(axis=1).tolist()
-    mean_parts, lead_time = samples.mean_parts[0].mean(axis=0), samples.lead_time[0].mean()
-    return Gradient(throughput, np.array(others) - throughput, mean_parts, float(lead_time))
