@@ -1,37 +1,6 @@
-"""The same models in Ciw, SimPy and plain Optuna, written as their own users would write them."""
+"""The same models in Ciw and SimPy, written as their own users would write them."""
 
 import random
-from typing import NamedTuple
-
-import optuna
-
-
-class Trial(NamedTuple):
-    sizes: tuple[int, ...]
-    cost: float
-    throughput: float
-
-
-def cold_optuna(model, budget, trials, seed, throughput_of, most_places=None):
-    """NSGA-II from a cold start, with the budget as a constraint."""
-    prices = [decision.price for decision in model.decisions]
-    found = []
-
-    def objective(trial):
-        sizes = tuple(
-            trial.suggest_int(f"buffer {at}", 0, most_places or int(budget / price)) if price else 0
-            for at, price in enumerate(prices)
-        )
-        cost = sum(size * price for size, price in zip(sizes, prices, strict=True))
-        trial.set_constraint("budget", cost - budget)
-        found.append(Trial(sizes, cost, throughput_of(sizes)))
-        return found[-1].throughput, cost
-
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = optuna.samplers.NSGAIISampler(seed=seed)
-    study = optuna.create_study(directions=["maximize", "minimize"], sampler=sampler)
-    study.optimize(objective, n_trials=trials)
-    return found
 
 
 def ciw_parts(model, duration, seed):

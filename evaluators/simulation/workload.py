@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluators.arrays import Floats
 from evaluators.plant.bounds import ceiling
-from evaluators.plant.capacity import shift_share, stops_per_cycle, work_of
+from evaluators.plant.capacity import repairs_per_cycle, shift_share, stops_per_cycle, work_of
 from evaluators.plant.definition import Plant
 from evaluators.plant.stations import UNLIMITED, FailureClock
 
@@ -26,6 +26,8 @@ class Workload(NamedTuple):
     """That would leave during the repair in which a moment of downtime lies, on average."""
     variance: float
     """Of a typical station's processing time, repairs included, over its squared mean."""
+    slowdowns: Floats
+    """By station: how many times as long its work takes with the stops that work brings on."""
 
 
 @lru_cache(maxsize=64)
@@ -34,13 +36,15 @@ def workload(plant: Plant) -> Workload:
     leaving = plant.column("exit_share") + plant.column("scrap_share")
     rate = float(flows[0] if plant.closed else flows @ leaving)
     stops: list[tuple[float, float, float]] = []
-    variances = []
+    variances, slowdowns = [], np.ones(len(plant))
     for index, station in enumerate(plant.stations):
         kinds = station.kinds_of_machine
         cycles = flows[index] / station.batch / len(kinds)
         for machine in kinds:
             work = float(np.mean(work_of(plant, index, machine)))
             variance = max(time.cv for time in machine.cycle_times) ** 2
+            repairs = repairs_per_cycle(machine, work, FailureClock.WORKING, FailureClock.CYCLES)
+            slowdowns[index] += repairs / work / len(kinds)
             for stop in machine.stops:
                 uptime, repair = stop.uptime, stop.repair
                 per_cycle = stops_per_cycle(stop, work)
@@ -61,4 +65,5 @@ def workload(plant: Plant) -> Workload:
         stops=float(stop_rates.sum()),
         parts_in_a_stop=float(lengths @ down_shares / (down_shares.sum() or 1.0)),
         variance=float(np.mean(variances)),
+        slowdowns=slowdowns,
     )

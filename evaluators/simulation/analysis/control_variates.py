@@ -21,6 +21,8 @@ _MOST_GROUPS = 32
 # The ridge that draws the stations' coefficients to their common one grows with the square of their
 # number: each says less about the line, and there are more to fit.
 _RIDGE_PER_SQUARE = 1 / 8
+# In batches. The sum of the surpluses always matters, so its ridge only keeps the fit solvable.
+_RIDGE_OF_THE_SUM = 0.1
 
 
 def controlled(plant: Plant, batches: Totals) -> Totals:
@@ -33,7 +35,7 @@ def controlled(plant: Plant, batches: Totals) -> Totals:
     scale = np.sqrt((controls**2).mean(axis=(0, 1)))
     controls = (controls / np.where(scale > 0, scale, 1.0)).transpose(0, 2, 1, 3)
     groups = controls.shape[-1] - 2
-    ridge = np.diag([1.0, 1.0, *[max(1.0, _RIDGE_PER_SQUARE * groups**2)] * groups])
+    ridge = np.diag([_RIDGE_OF_THE_SUM, 1.0, *[max(1.0, _RIDGE_PER_SQUARE * groups**2)] * groups])
     squares = controls.swapaxes(2, 3) @ controls
     products = controls.swapaxes(2, 3) @ surplus.swapaxes(1, 2)[..., None]
     coefficients = np.linalg.solve(

@@ -1,8 +1,8 @@
 """The time that one more place, carrier or pallet would take off a run's critical path.
 
 Where the path waited for a place, one more place lets it skip one part. It then skips the longest
-cycle on offer, that of the slowest station among those that were freed in that instant. Repairs
-stay on the path, and are not saved. A conveyor or a loop of carriers that limits the pace counts
+cycle on offer, that of the slowest station among those that were freed in that instant, and any
+repair in it. A conveyor or a loop of carriers that limits the pace counts
 as one more such station. A longer conveyor adds its time for each ride that the path took.
 
 Breaks and elapsed stops come by the clock, so a run that is shorter also has fewer of them.
@@ -22,6 +22,7 @@ from evaluators.simulation.events.critical_path import (
 )
 from evaluators.simulation.events.run import EventRun
 from evaluators.simulation.replication import Detail, Totals
+from evaluators.simulation.workload import workload
 
 
 def critical_path(
@@ -60,7 +61,7 @@ def _saved(
     count, buffers = plant.decision_count, len(plant.buffers)
     owners, rates, loads = _flows(plant, design, detail, clock)
     busy = (detail.processing_time - detail.repair_time) / (plant.machines * clock)
-    busy = np.append(busy, 1.0)  # Of arrivals, whose station is NONE.
+    busy = np.append(busy * workload(plant).slowdowns, 1.0)  # Of arrivals, whose station is NONE.
 
     def summed(kind: int, values: Floats | float = 1.0) -> Floats:
         chosen = steps["kind"] == kind

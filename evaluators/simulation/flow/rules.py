@@ -13,7 +13,8 @@ from evaluators.simulation.random_numbers import CYCLES, ELAPSED, RandomNumbers,
 # `rate` that of one machine. The last five are integrals over time.
 STAGE = record_type(
     "machines up held_by was_held_by first_level last_level",
-    "visits rate speed_limit capacity level speed last_speed volume part_time down blocked starved",
+    "visits rate availability speed_limit capacity level speed last_speed "
+    "volume part_time down blocked starved",
 )
 # Machines that share their streams, and how many repairs they are under.
 ROW = record_type("position machines repairs", "")
@@ -86,13 +87,15 @@ def _set_speeds(flow: Flow) -> float:
 @hot_subkernel
 def _pass_on_savings(flow: Flow) -> None:
     """A stage that is let go is as far ahead as the one that held it. If it was blocked, each
-    further place in between would also have let it make one more part."""
+    further place in between would also have let it make one more part: the path skips that part on
+    the slower of the two, and any stop that it brings on."""
     stages, savings = flow.stages, flow.savings
     for position in range(len(stages)):
         stage, holder = stages[position], stages[position].was_held_by
         if stage.held_by == position and holder != position:
             speed = max(stage.speed, stage.last_speed)
-            pace = 1 / (speed if speed > 0 else stage.speed_limit)
+            availability = stages[position if speed > stage.last_speed else holder].availability
+            pace = 1 / (availability * (speed if speed > 0 else stage.speed_limit))
             for buffer in range(len(stages)):
                 skipped = pace / stages[buffer].visits if position < buffer <= holder else 0.0
                 savings[position, buffer] = savings[holder, buffer] + skipped

@@ -3,6 +3,7 @@
 import numpy as np
 
 from evaluators.arrays import Floats
+from evaluators.plant.capacity import top_rates
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stations import UNLIMITED
 from evaluators.plant.topology import line_order
@@ -33,6 +34,9 @@ class FlowRun:
         stages["first_level"], stages["last_level"] = levels[order], levels[order + 1] - 1
         stages["visits"] = np.cumprod([1.0, *(each.routes[0].share for each in stations[:-1])])
         stages["rate"] = 1 / (stages["visits"] * [each.cycle_time for each in stations])
+        stages["availability"] = (top_rates(plant) * plant.column("cycle_time") / plant.machines)[
+            order
+        ]
         stages["speed_limit"] = (
             stages["rate"] * (plant.machines * speed_limits(plant, design))[order]
         )

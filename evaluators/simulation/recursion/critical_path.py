@@ -3,8 +3,8 @@
 The time at which a part leaves is the length of the longest path to it through the terms of the
 recursion. Where that path crosses a buffer backwards, from a blocked part to the one that made room
 for it, one more place lets it skip one more part. That saves a cycle of the slower of the two
-stations between which it crosses. Each time that it rides a conveyor, one more place adds that
-place's transit time.
+stations between which it crosses, and any repair in it. Each time that it rides a conveyor, one
+more place adds that place's transit time.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from evaluators.arrays import Floats, Records
 from evaluators.jit.decorators import kernel
+from evaluators.plant.capacity import top_rates
 from evaluators.plant.definition import Design, Plant
 from evaluators.simulation.recursion.rules import AGE_SHIFT, BLOCKED, BY_CONVEYOR, STARVED
 from evaluators.simulation.recursion.run import LineRun
@@ -30,7 +31,7 @@ class _Worth(NamedTuple):
     """By stage."""
 
     pace: Floats
-    """Its time for each part that enters the line, while nothing stops."""
+    """Its time for each part that enters the line, repairs included."""
     visits: Floats
     skipped: Floats
     """The time that the paths would save by one more place."""
@@ -46,7 +47,7 @@ def critical_path(
     run.advance(warm_up)
     draws, stages = run.line.draws, run.line.stages[0]
     stations = [plant.stations[index] for index in draws["station"]]
-    cycles = [each.cycle_time / each.machines for each in stations]
+    cycles = 1 / top_rates(plant)[draws["station"]]
     visits = np.cumprod([1.0, *draws["onward_share"][:-1]])
     pace = visits * np.where(draws["is_arrivals"], draws["mean_gap"], cycles)
     worth = _Worth(pace, visits, np.zeros(len(draws)), np.zeros(len(draws)))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from evaluators.result import occupancy_offsets
 from evaluators.simulation.analysis.comparison import compare, work
 from evaluators.simulation.analysis.perturbation import gradient
 from evaluators.simulation.engines import Engine, engine_for, start, start_on
@@ -67,8 +68,10 @@ def test_the_flow_follows_the_parts(rows):
     for run in runs:
         run.advance(4_000_000)
         totals, detail = run.totals(), run.detail()
-        empty_to_full = np.cumsum(detail.time_with_parts[plant.machines[0] + 1 :])[5::100]
-        times = [detail.repair_time, detail.blocked_time, detail.starved_time, empty_to_full]
+        by_station = np.split(detail.time_with_parts, occupancy_offsets(plant, design)[1:-1])
+        # Right at a buffer's ends, single parts jitter where the flow rests.
+        empty_to_full = [np.cumsum(each)[50::100] for each in by_station]
+        times = [detail.repair_time, detail.blocked_time, detail.starved_time, *empty_to_full]
         shares.append([each / totals.clock for each in (totals.output, np.concatenate(times))])
         shares[-1].append(totals.part_time.sum() / totals.clock)
     (throughput, times, wip), expected = shares
@@ -95,10 +98,11 @@ def test_the_cost_follows_the_stops():
 
 
 @pytest.mark.parametrize(
-    "change", [{"cv": 1}, {"mtbf": 1}, {"mttr": 0.05}, {"buffer": 50, "transit_time": 0.01}]
+    "change", [{"cv": 1}, {"mtbf": 0.2}, {"mttr": 0.05}, {"buffer": 50, "transit_time": 0.01}]
 )
 def test_other_lines_are_followed_part_by_part(change):
-    assert engine_for(model_of(MACHINE, {**MACHINE, **change}).plant) is Engine.RECURSION
+    first = {key: change.get(key, value) for key, value in MACHINE.items()}
+    assert engine_for(model_of(first, {**MACHINE, **change}).plant) is Engine.RECURSION
 
 
 def test_so_is_any_line_for_a_precision_that_the_flow_cannot_keep():
