@@ -20,8 +20,11 @@ from evaluators.result import Settings
 from optimizer.model import load_model
 
 REFERENCES = Path("results/references")
+TUNING_SEED = 1
 # A third of the mean error that is aimed at, which costs about a second a plant.
 PRECISION = 0.005
+# A fit averages the noise out, and gains more from four times as many plants.
+_TUNING_PRECISION = 0.01
 
 Draw = Callable[[np.random.Generator], Document]
 
@@ -49,6 +52,10 @@ def _plants(kinds: list[str], scale: float = 1.0) -> dict[str, Draw]:
     return {kind: partial(draw, kind) for kind in kinds}
 
 
+def _varied(kind: str, rng: np.random.Generator) -> Document:
+    return plants.random_plant(kind, rng, trade=plants.random_trade(rng))
+
+
 def _with_scaled_buffers(document: Document, scale: float) -> Document:
     """Carriers and pallets keep their share of the room, which counts the machines too."""
 
@@ -73,6 +80,7 @@ _EVERY_KIND = [*(kind for kind in plants.KINDS if kind != "shift"), "mixture"]
 GROUPS: dict[str, dict[str, Draw]] = {
     "plants": _plants(_EVERY_KIND),
     "tight": _plants(_EVERY_KIND, 0.15),
+    "varied": {kind: partial(_varied, kind) for kind in _EVERY_KIND},
     "lines": _lines(lines.KINDS),
     "wider": _lines(lines.WIDER_KINDS),
     "exponential": {
@@ -99,7 +107,8 @@ def cases(group: str, count: int, seed: int) -> Iterator[Case | str]:
             digest = hashlib.sha256(json.dumps(document).encode()).hexdigest()[:20]
             file = REFERENCES / f"{digest}.json"
             if not file.exists():
-                settings = Settings(seed=entropy, precision=PRECISION, detail=False)
+                precision = _TUNING_PRECISION if seed == TUNING_SEED else PRECISION
+                settings = Settings(seed=entropy, precision=precision, detail=False)
                 found = evaluate(plant, model.today, "accurate", settings)
                 parts = [station.mean_parts for station in found.stations]
                 REFERENCES.mkdir(parents=True, exist_ok=True)

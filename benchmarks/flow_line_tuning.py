@@ -11,13 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import least_squares
 
-from benchmarks.flow_line_cases import GROUPS, Case, cases
+from benchmarks.flow_line_cases import GROUPS, TUNING_SEED, Case, cases
 from evaluators.arrays import Floats
 from evaluators.decomposition import flow_line
 from evaluators.decomposition.flow_line.calibration import Calibration
 from evaluators.decomposition.solver.warm_start import Estimate, WarmSolver
 
-TUNING_SEED = 1
 # Of the errors in % of throughput, of WIP, and of its distribution over the stations. They are in
 # inverse proportion to the errors that can be reached.
 _WEIGHTS = np.array([1.0, 0.2, 0.06])

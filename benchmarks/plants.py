@@ -5,17 +5,50 @@
 Every plant has a main line whose stations take 50 to 60 s a part, are available 90 to 99 % of the
 time, need 2 to 15 minutes for a repair and have 1 to 15 places. In half of the plants the cycle
 times vary too. Each kind of `KINDS` adds one thing to that line, and "mixture" two to four.
+A `Trade` sets other ranges than these.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 Document = dict[str, Any]
 Row = dict[str, Any]
+
+
+class Trade(NamedTuple):
+    """The ranges from which a plant's stations are drawn."""
+
+    cycle_time: tuple[float, float] = (50, 60)
+    mttr: tuple[float, float] = (120, 900)
+    availability: tuple[float, float] = (0.9, 0.99)
+    places: tuple[int, int] = (1, 15)
+    reliable_share: float = 0.0
+    parallel_share: float = 0.0
+    filled: float | None = None
+    """The share of a loop's room that its pallets take. By default about half."""
+    kanban_loops: int = 0
+    """Short loops beside that of the pallets."""
+    largest_lot: int = 120
+
+
+def random_trade(rng: np.random.Generator) -> Trade:
+    """From balanced to a factor of two apart, from jams to stops of hours, from tight to roomy."""
+    longest = 100 * 60 ** rng.random()
+    return Trade(
+        cycle_time=(rng.uniform(30, 58), 60),
+        mttr=(longest / rng.uniform(1.5, 20), longest),
+        availability=(rng.uniform(0.78, 0.97), 0.99),
+        places=(int(rng.integers(0, 3)), round(3 * 15 ** rng.random())),
+        reliable_share=rng.choice([0, 0.2, 0.6]),
+        parallel_share=rng.choice([0, 0, 0.25]),
+        filled=rng.uniform(0.12, 0.9),
+        kanban_loops=int(rng.choice([0, 0, 2])),
+        largest_lot=int(rng.choice([20, 120, 600])),
+    )
 
 
 @dataclass
@@ -24,6 +57,7 @@ class _Draft:
 
     rng: np.random.Generator
     most_cv: float
+    trade: Trade
     line: list[Row] = field(default_factory=list)
     beside: list[Row] = field(default_factory=list)
     """The stations that are not on the main line."""
@@ -34,11 +68,13 @@ class _Draft:
     def station(self, name: str, slower: float = 1.0) -> Row:
         row = {
             "name": name,
-            "cycle_time": round(self.rng.uniform(50, 60) * slower, 1),
-            "mttr": self.whole(120, 900),
-            "availability": round(self.rng.uniform(0.9, 0.99), 3),
-            "buffer": self.whole(1, 15),
+            "cycle_time": round(self.rng.uniform(*self.trade.cycle_time) * slower, 1),
+            "mttr": self.whole(*self.trade.mttr),
+            "availability": round(self.rng.uniform(*self.trade.availability), 3),
+            "buffer": self.whole(*self.trade.places),
         }
+        if self.trade.reliable_share and self.rng.random() < self.trade.reliable_share:
+            del row["mttr"], row["availability"]
         return row | ({"cv": round(self.rng.uniform(0, self.most_cv), 2)} if self.most_cv else {})
 
     def chain(self, prefix: str, length: int, to: str, slower: float = 1.0) -> list[Row]:
@@ -162,23 +198,34 @@ def _carriers(draft: _Draft, _: int) -> None:
     """Pallets over at least half of the line, for 30 to 80 % of its room."""
     quarter = len(draft.line) // 4
     first, last = draft.whole(0, quarter), len(draft.line) - 1 - draft.whole(0, quarter)
-    return_time = draft.whole(0, 400)
+    loops = [_loop(draft, "Pallets", first, last, draft.whole(0, 400))]
+    for number in range(draft.trade.kanban_loops):
+        first = draft.whole(0, len(draft.line) - 3)
+        last = min(first + draft.whole(2, 4), len(draft.line) - 1)
+        loops.append(_loop(draft, f"Cards{number}", first, last, 0))
+    draft.top_level["carriers"] = loops
+
+
+def _loop(draft: _Draft, name: str, first: int, last: int, return_time: int) -> Row:
     room = 1 + _room(draft.line[first + 1 : last + 1])
-    loop = {"name": "Pallets", "from": draft.line[first]["name"], "to": draft.line[last]["name"]}
-    count = round(draft.rng.uniform(0.3, 0.8) * room + return_time / 60)
-    draft.top_level["carriers"] = [loop | {"count": count, "return_time": return_time}]
+    count = round((draft.trade.filled or draft.rng.uniform(0.3, 0.8)) * room + return_time / 60)
+    ends = {"from": draft.line[first]["name"], "to": draft.line[last]["name"]}
+    return {"name": name, **ends, "count": max(count, 2), "return_time": return_time}
 
 
 def _closed(draft: _Draft, _: int) -> None:
     """A ring with pallets for 25 to 75 % of its room."""
     draft.line[0]["buffer"] = draft.whole(1, 15)
     draft.line[-1]["next"] = draft.line[0]["name"]
-    draft.top_level["population"] = round(draft.rng.uniform(0.25, 0.75) * _room(draft.line))
+    filled = draft.trade.filled or draft.rng.uniform(0.25, 0.75)
+    draft.top_level["population"] = round(filled * _room(draft.line))
 
 
 def _stops(draft: _Draft, _: int) -> None:
     """Repairs of any spread, short stops, tool changes, and failures by the clock."""
     for row in draft.line:
+        if "mttr" not in row:
+            continue
         row |= {"mttr_cv": round(draft.rng.uniform(0.5, 2), 1), "mttr_distribution": "lognormal"}
         row["stops"] = [{"mtbf": draft.whole(900, 3000), "mttr": draft.whole(30, 60)}]
         if draft.rng.random() < 0.6:
@@ -191,6 +238,7 @@ def _stops(draft: _Draft, _: int) -> None:
 def _conveyors(draft: _Draft, _: int) -> None:
     for row in draft.some(0.8):
         row |= {"transit_time": draft.whole(20, 90), "transit_per_place": draft.whole(2, 15)}
+        row["buffer"] = row["buffer"] or 1
 
 
 def _batches(draft: _Draft, _: int) -> None:
@@ -209,13 +257,15 @@ def _unequal(draft: _Draft, _: int) -> None:
             new, slower = draft.whole(1, 3), draft.rng.uniform(1.2, 2.5)
             row["cycle_time"] = round(row["cycle_time"] * (new + 1 / slower), 1)
             old = {"cycle_time": round(row["cycle_time"] * slower, 1), "availability": 0.85}
+            old["mttr"] = row.get("mttr", draft.trade.mttr[1])
             row["machines"] = [*({} for _ in range(new)), old]
 
 
 def _products(draft: _Draft, _: int) -> None:
     """Two or three products, in lots with long set-ups or mixed with short ones."""
     names, in_lots = ["Left", "Right", "Long"][: draft.whole(2, 3)], draft.rng.random() < 0.75
-    draft.top_level["products"] = {name: draft.whole(20, 120) for name in names}
+    largest = draft.trade.largest_lot
+    draft.top_level["products"] = {name: draft.whole(largest / 6, largest) for name in names}
     if not in_lots:
         draft.top_level["sequence"] = "random"
     for row in draft.line:
@@ -225,6 +275,13 @@ def _products(draft: _Draft, _: int) -> None:
             row["cycle_time"] = {
                 name: round(time * draft.rng.uniform(0.88, 1.12), 1) for name in names
             }
+
+
+def _parallel(draft: _Draft) -> None:
+    for row in draft.some(draft.trade.parallel_share):
+        if "machines" not in row and type(row["cycle_time"]) is not dict:
+            row["machines"] = draft.whole(2, 4)
+            row["cycle_time"] = round(row["cycle_time"] * row["machines"], 1)
 
 
 def _shift(draft: _Draft, _: int) -> None:
@@ -253,7 +310,9 @@ KINDS: dict[str, tuple[Callable[[_Draft, int], None], float]] = {
 _OPEN_ONLY = {"merge", "rework", "assembly", "disassembly", "carriers"}
 
 
-def random_plant(kind: str, rng: np.random.Generator, stations: int | None = None) -> Document:
+def random_plant(
+    kind: str, rng: np.random.Generator, stations: int | None = None, trade: Trade | None = None
+) -> Document:
     """A plant of about that many stations, or of 8 to 50.
 
     `kind` is one of `KINDS`, several of them joined by "+", "serial" or "mixture".
@@ -266,7 +325,7 @@ def random_plant(kind: str, rng: np.random.Generator, stations: int | None = Non
     shares = {name: KINDS[name][1] for name in kinds if KINDS[name][1]}
     beside = {name: max(round(share * stations / len(shares)), 1) for name, share in shares.items()}
 
-    draft = _Draft(rng, most_cv=rng.uniform(0.2, 1) if rng.random() < 0.5 else 0.0)
+    draft = _Draft(rng, rng.uniform(0.2, 1) if rng.random() < 0.5 else 0.0, trade or Trade())
     length = max(stations - sum(beside.values()), 2 + 2 * len(shares))
     draft.line += [draft.station(f"S{number}") for number in range(1, length + 1)]
     for row, after in pairwise([*draft.line, {"name": "exit"}]):
@@ -274,6 +333,8 @@ def random_plant(kind: str, rng: np.random.Generator, stations: int | None = Non
     del draft.line[0]["buffer"]
     for name in kinds:
         KINDS[name][0](draft, beside.get(name, 0))
+    if draft.trade.parallel_share:
+        _parallel(draft)
     rows = draft.line + draft.beside
     name = f"{'+'.join(kinds) or 'serial'}-{len(rows)}"
     return {"name": name, "time_unit": "s", "stations": rows, **draft.top_level}

@@ -26,7 +26,7 @@ FAILING = {"cycle_time": 1, "mtbf": 100, "mttr": 10}
 
 def run(model, method="flow-line", buffers=None):
     design = model.today if buffers is None else np.array(buffers)[model.plant.buffer_stations]
-    return methods.evaluate(model.plant, design, method, Settings(precision=0.005, detail=False))
+    return methods.evaluate(model.plant, design, method, Settings(precision=0.005))
 
 
 def line_of(rows, buffer):

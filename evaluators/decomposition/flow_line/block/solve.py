@@ -130,12 +130,14 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
     if settings[TRANSIT] > 0:
         places = _convey(tables, settings, places, cycle, blocked, starved)
 
-    stopped = 0.0
+    stopped, variance = 0.0, up.jitter + down.jitter
     for kind in range(1, kinds):
         stopped += rows[OWN_UPSTREAM, kind] + rows[OWN_DOWNSTREAM, kind]
+        variance += 2 * (pair.upstream[kind] + pair.downstream[kind]) * pair.durations[kind]
     rounding = _ROUNDING * stopped * stopped
     if block.in_loop:
-        rounding += _LOOP_JITTER * min(places + 0.01, _MANY_PLACES) * cycle * cycle
+        least = _LOOP_JITTER * min(places + 0.01, _MANY_PLACES) * cycle * cycle
+        rounding += least * least / (least + variance)
     up = Side(
         up.time,
         up.jitter * up_share + rounding,
