@@ -133,8 +133,25 @@ def offers(release):
         )
 
 
+def levers(release):
+    plants = {
+        f"30 stations ({kind})": random_plant(kind, np.random.default_rng([SEED, 4]), 30)
+        for kind in ("serial", "rework")
+    }
+    plants["the engine line"] = load_model(ROOT / "configs" / "engine-line.yaml").document
+    for name, document in (plants | {"the packaging line": PACKAGING}).items():
+        evaluated, ranked = (
+            this_version().best(command, document, repeats=2) for command in ("evaluate", "improve")
+        )
+        yield (
+            f"`improve` of {name}, over its `evaluate`",
+            f"{ranked.cpu / evaluated.cpu:.1f}",
+            f"{ranked.cpu:.1f} s against {evaluated.cpu:.1f} s of CPU",
+        )
+
+
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (fronts, whole_runs, long_line, offers)}
+    PARTS = {part.__name__: part for part in (fronts, whole_runs, long_line, offers, levers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
     parser.add_argument("--release", type=Version, help="a checkout or an interpreter")

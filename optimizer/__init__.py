@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from evaluators.errors import BufoptError
     from optimizer.errors import InfeasibleError, SaveError
     from optimizer.evaluation import evaluate
+    from optimizer.improvement.ranking import improve
+    from optimizer.improvement.result import Improvement
     from optimizer.model import Model, load_model
     from optimizer.model.logs.fitting import fit
     from optimizer.model.logs.result import Fit
@@ -25,6 +27,7 @@ __all__ = [
     "BufoptError",
     "Evaluation",
     "Fit",
+    "Improvement",
     "InfeasibleError",
     "Model",
     "Run",
@@ -32,6 +35,7 @@ __all__ = [
     "StudyResult",
     "evaluate",
     "fit",
+    "improve",
     "load_model",
     "load_run",
     "optimize",
@@ -42,6 +46,7 @@ _HOMES = {
     "BufoptError": "evaluators.errors",
     "Evaluation": "optimizer.notebook.evaluation",
     "Fit": "optimizer.model.logs.result",
+    "Improvement": "optimizer.improvement.result",
     "InfeasibleError": "optimizer.errors",
     "Model": "optimizer.model",
     "Run": "optimizer.runs.result",
@@ -49,6 +54,7 @@ _HOMES = {
     "StudyResult": "optimizer.study.result",
     "evaluate": "optimizer.evaluation",
     "fit": "optimizer.model.logs.fitting",
+    "improve": "optimizer.improvement.ranking",
     "load_model": "optimizer.model",
     "load_run": "optimizer.runs.redraw",
     "optimize": "optimizer.pipeline.optimization",

@@ -8,20 +8,19 @@ import numpy as np
 
 from evaluators import methods
 from evaluators.bottleneck import bottleneck
-from evaluators.errors import BufoptError, DesignError, MethodError
+from evaluators.errors import DesignError, MethodError
 from evaluators.jit.decorators import seconds_compiling
-from evaluators.plant.bounds import ceiling, design_ceiling
+from evaluators.plant.bounds import ceiling_of_buffers
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.stability import check_design
 from evaluators.plant.stations import UNLIMITED
 from evaluators.result import DEFAULT_PRECISION, DEFAULT_SEED, Evaluation, Settings
-from optimizer.inputs import ModelSource, as_model, checked_seed, naming_the_file
-from optimizer.model import DesignSource, Model, parse_buffers, parse_share
+from optimizer.inputs import ModelSource, as_model, checked_settings, naming_the_file
+from optimizer.model import DesignSource, Model, parse_buffers, parse_goal
 from optimizer.notebook import evaluation as shown
 from optimizer.notebook.progress import with_progress_bar
+from optimizer.pipeline.shift_output import check_demand, shift_output
 
-# A finer interval would take days, and a wider one says nothing.
-_FINEST_PRECISION, _COARSEST_PRECISION = 1e-6, 0.2
 # Beside this much, the time to load a method's code no longer matters.
 _SLOW_SECONDS = 5
 
@@ -35,6 +34,7 @@ def evaluate(
     method: str = "accurate",
     *,
     design: DesignSource | None = None,
+    demand: float | str | None = None,
     precision: float | str = DEFAULT_PRECISION,
     seed: int = DEFAULT_SEED,
     progress: Callable[[float], None] | None = None,
@@ -51,6 +51,8 @@ def evaluate(
         "accurate", "fast" or a method's name.
     design
         Stands in for today's: a design as JSON has it, a file of one, or a run's folder.
+    demand
+        Parts needed in a shift, or as "900/day": `output` gives the chance of making them.
     precision
         The half-width of simulation's 95 % interval, as a share: 0.0025 or "0.25%".
     seed
@@ -59,9 +61,15 @@ def evaluate(
         Called with the share of the work that is done.
     """
     model = as_model(model) if design is None else as_model(model).with_design(design)
-    sizes, settings = _design(model, buffers), _settings(precision, seed, progress)
+    sizes, settings = _design(model, buffers), checked_settings(precision, seed, progress)
+    needed = parse_goal({"demand": demand}, model.time_unit).demand or model.goal.demand
+    check_demand(model, needed)
     with naming_the_file(model):
         result = methods.evaluate(model.plant, sizes, method, settings)
+    output = None
+    if needed or result.method == "simulation":
+        output = shift_output(model, sizes, result.throughput, needed, (*settings.seed, 1))
+    result = replace(result, extras={**result.extras, "output": output})
     return shown.Evaluation.of(_explained(model, sizes, result, settings), model, sizes)
 
 
@@ -74,7 +82,7 @@ def evaluate_all(
 ) -> list[Evaluation]:
     """Every method that fits, each with its `error` against `accurate` and its `seconds`."""
     plant, design = model.plant, _design(model, buffers)
-    settings = _settings(precision, seed, progress)
+    settings = checked_settings(precision, seed, progress)
     results, failures = {}, []
     with naming_the_file(model):
         check_design(plant, design)
@@ -120,36 +128,12 @@ def _design(model: Model, buffers: Buffers) -> Design:
     return model.today if buffers is None else parse_buffers(model, buffers)
 
 
-def _settings(
-    precision: float | str, seed: int, progress: Callable[[float], None] | None
-) -> Settings:
-    try:
-        share = parse_share(precision)
-    except BufoptError as error:
-        raise BufoptError(f"--precision: {error}") from None
-    if not _FINEST_PRECISION <= share < _COARSEST_PRECISION:
-        raise BufoptError(
-            f"--precision: {precision} is not between 0.0001% and 20%. It is the half-width of the "
-            "interval, as a share of the throughput: write 0.25% or 0.0025."
-        )
-    return Settings(seed=(checked_seed(seed),), precision=share, progress=progress)
-
-
 def _model_facts(model: Model, result: Evaluation) -> dict[str, object]:
     return {
         "time_unit": model.time_unit,
         "assumptions": list(model.assumptions),
         "bottleneck": bottleneck(model.plant, result),
     }
-
-
-def _top(plant: Plant, design: Design) -> float:
-    """The ceiling with this design's carriers and crews, which buffers do not change."""
-    if any(each.conveyor and each.conveyor.transit_per_place for each in plant.buffers):
-        return ceiling(plant).throughput
-    unlimited = design.copy()
-    plant.places(unlimited)[:] = UNLIMITED
-    return design_ceiling(plant, unlimited).throughput
 
 
 def _explained(model: Model, design: Design, result: Evaluation, settings: Settings) -> Evaluation:
@@ -172,7 +156,9 @@ def _explained(model: Model, design: Design, result: Evaluation, settings: Setti
     by_buffers = {
         "none": throughput_with(0),
         "these": result.throughput,
-        "unlimited": throughput_with(UNLIMITED) if plant.closed else _top(plant, design),
+        "unlimited": throughput_with(UNLIMITED)
+        if plant.closed
+        else ceiling_of_buffers(plant, design),
     }
     return replace(
         result,

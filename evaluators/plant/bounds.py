@@ -16,6 +16,7 @@ from evaluators.plant import capacity
 from evaluators.plant.carriers import least_trip
 from evaluators.plant.definition import Design, Plant
 from evaluators.plant.features import Feature, unsupported
+from evaluators.plant.stations import UNLIMITED
 from evaluators.plant.streams import ROUNDING, best_flow, evened_out, freedom, streams_of
 
 SUPPORTS = frozenset(
@@ -90,6 +91,15 @@ def design_ceiling(plant: Plant, design: Design) -> Ceiling:
     if limits := design_limits(plant, design):
         return _within(plant, [*rate_limits(plant), *limits])
     return ceiling(plant)._replace(is_limit=False)
+
+
+def ceiling_of_buffers(plant: Plant, design: Design) -> float:
+    """The most throughput of any buffers, with this design's population, carriers and crews."""
+    if any(each.conveyor and each.conveyor.transit_per_place for each in plant.buffers):
+        return ceiling(plant).throughput
+    unlimited = design.copy()
+    plant.places(unlimited)[:] = UNLIMITED
+    return design_ceiling(plant, unlimited).throughput
 
 
 def design_limits(plant: Plant, design: Design) -> list[Limit]:

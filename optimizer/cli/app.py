@@ -33,6 +33,11 @@ Out = Annotated[
     Path | None, _option("DIR", "The folder to write; by default a new one in results/.")
 ]
 Text = str | None
+Demand = Annotated[Text, _option("N", "Parts needed in a shift, or as 900/day.")]
+Precision = Annotated[str, _option("SHARE", "Half-width of the 95 % interval.")]
+DesignFile = Annotated[
+    Path | None, _option("FILE", "A design in JSON, or a run's folder, in place of today's.")
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -68,7 +73,7 @@ def optimize(
     max_lead_time: Annotated[Text, _option("T", "At most this mean lead time: 20 min.")] = None,
     margin: Annotated[Text, _option("MONEY", "Earned on a further part, for the payback.")] = None,
     hours_per_year: Annotated[Text, _option("N", "Hours worked a year, for the payback.")] = None,
-    demand: Annotated[Text, _option("N", "Parts needed in a shift, or as 900/day.")] = None,
+    demand: Demand = None,
     method: Annotated[str, _option("NAME", "The method to search on.")] = "fast",
     search: Annotated[str, _option("NAME", "auto, marginal, exhaustive or optuna.")] = "auto",
     trials: Annotated[int | None, _option("N", "Optuna trials in all; by default 1,000.")] = None,
@@ -125,11 +130,10 @@ def optimize(
 def evaluate(
     model: ModelFile,
     buffers: Annotated[Text, _option("SIZES", 'Change today\'s buffers: "Mill=4,Test=2".')] = None,
-    design: Annotated[
-        Path | None, _option("FILE", "A design in JSON, or a run's folder, in place of today's.")
-    ] = None,
+    design: DesignFile = None,
     method: Annotated[str, _option("NAME", "A method, fast, accurate or all.")] = "accurate",
-    precision: Annotated[str, _option("SHARE", "Half-width of the 95 % interval.")] = "0.25%",
+    demand: Demand = None,
+    precision: Precision = "0.25%",
     seed: Seed = 1,
     sheet: Sheet = None,
     as_json: AsJson = False,
@@ -139,7 +143,7 @@ def evaluate(
     def command() -> None:
         from functools import partial
 
-        from optimizer import evaluation, load_model
+        from optimizer import BufoptError, evaluation, load_model
         from optimizer.cli import terminal
         from optimizer.cli.show_evaluation import show_comparison, show_evaluation
 
@@ -147,12 +151,20 @@ def evaluate(
         loaded = loaded if design is None else loaded.with_design(design)
         with terminal.progress() as progress:
             report = partial(progress, "Simulating")
+            if method == "all" and demand is not None:
+                raise BufoptError("--demand needs one method, and not --method all.")
             if method == "all":
                 results = evaluation.evaluate_all(loaded, buffers, precision, seed, report)
             else:
                 results = [
                     evaluation.evaluate(
-                        loaded, buffers, method, precision=precision, seed=seed, progress=report
+                        loaded,
+                        buffers,
+                        method,
+                        demand=demand,
+                        precision=precision,
+                        seed=seed,
+                        progress=report,
                     )
                 ]
         warnings = [warning for result in results for warning in result.warnings]
@@ -164,6 +176,33 @@ def evaluate(
             terminal.show(
                 result.to_dict() if as_json else show_evaluation(loaded, result), warnings
             )
+
+    run_command(command)
+
+
+@app.command()
+def improve(
+    model: ModelFile,
+    design: DesignFile = None,
+    precision: Precision = "0.25%",
+    seed: Seed = 1,
+    sheet: Sheet = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank what a faster cycle, a shorter repair, fewer failures, another machine or another place
+    would gain at each station."""
+
+    def command() -> None:
+        import optimizer
+        from optimizer.cli import terminal
+        from optimizer.cli.show_improvement import show_improvement
+
+        loaded = optimizer.load_model(model, sheet=sheet)
+        with terminal.progress() as progress:
+            found = optimizer.improve(
+                loaded, design=design, precision=precision, seed=seed, progress=progress
+            )
+        terminal.show(found.to_dict() if as_json else show_improvement(found), found.warnings)
 
     run_command(command)
 

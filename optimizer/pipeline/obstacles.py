@@ -7,6 +7,7 @@ from evaluators.plant.bounds import ceiling
 from evaluators.plant.times import Distribution
 from optimizer import wording
 from optimizer.errors import InfeasibleError
+from optimizer.improvement.shortfall import what_would_reach
 from optimizer.model import Goal, Kind, Model, limits
 from optimizer.search.equipment import best_equipped
 from optimizer.search.objective import NEGLIGIBLE
@@ -50,10 +51,11 @@ def check_target(space: Space, target: float | None) -> None:
     model, top = space.model, ceiling(plant)
     if target > top.throughput * (1 - NEGLIGIBLE if _always_waits(model) else 1 + NEGLIGIBLE):
         offered = " and all that is on offer" * bool(space.is_equipment.any())
+        cure = what_would_reach(plant, target) or "add capacity there"
         raise InfeasibleError(
             f"the target of {_rate(model, target)} cannot be met: even with unlimited buffers"
             f"{offered} the throughput is at most {_rate(model, top.throughput)}, held there by "
-            f"{top.cause}. Lower the target, or add capacity there."
+            f"{top.cause}. Lower the target, or {cure}."
         )
 
 

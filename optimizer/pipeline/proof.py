@@ -83,9 +83,8 @@ def _all_good(task: Task, cost: float, throughput: float) -> Ints | None:
     except MethodError:  # A design outgrew the Markov chain.
         return None
     measures = task.measure(points)
-    return points[
-        (task.objective.excess(measures) == 0) & (measures.throughput[:, 0] >= throughput)
-    ]
+    is_good = (task.objective.excess(measures) == 0) & (measures.throughput[:, 0] >= throughput)
+    return points.compress(is_good, axis=0)
 
 
 def _point(task: Task, refined: Refinement) -> Ints:

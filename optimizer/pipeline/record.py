@@ -16,8 +16,10 @@ from optimizer.pipeline import payback, validation, warnings
 from optimizer.pipeline.allocations import allocation, changes
 from optimizer.pipeline.chance import uncertainty
 from optimizer.pipeline.exploration import Exploration
+from optimizer.pipeline.outlook import outlook
 from optimizer.pipeline.refinement import Refinement
 from optimizer.pipeline.request import Request, Stage
+from optimizer.pipeline.shift_output import shift_output
 from optimizer.pipeline.validation import validate_answer, validate_beside
 from optimizer.pipeline.worth import worth_of_places
 from optimizer.runs.result import Allocation, Ceiling, Run
@@ -30,6 +32,7 @@ _VALIDATED_POINTS = 10
 
 def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
     model, goal, searched = request.model, request.goal, explored.task
+    seed = request.entropy(Stage.OUTPUT)
     answer = design, result = validate_answer(request, refined)
     searched.clock.begin("Validating the front", 1.0)
     designs = [design, model.today][: 1 + model.has_baseline]
@@ -44,6 +47,18 @@ def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
         recommended = replace(recommended, chance=doubt.chance(result.throughput, goal.target))
     front = _front(request, explored, answer, recommended, baseline)
     worth, worth_method = worth_of_places(request, searched, design, result)
+
+    lowest = model.describe(model.today)["buffers"], model.cost(model.today)
+    standing = baseline or next((at for at in front if (at.buffers, at.cost) == lowest), None)
+    potential, lever = outlook(request, standing, searched.clock)
+    output = {
+        name: shift_output(model, sizes, found.validation.throughput, goal.demand, seed)
+        for name, sizes, found in (
+            ("recommended", design, recommended),
+            ("baseline", model.today, baseline),
+        )
+        if found and found.validation and (goal.demand or not searched.clock.expired())
+    }
 
     def with_payback(each: Allocation) -> Allocation:
         return payback.with_payback(model, goal, each, baseline)
@@ -86,7 +101,10 @@ def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
         changes=changes(model, design),
         unspent=warnings.unspent(request, explored, refined),
         hours_per_year=payback.hours_per_year(model, goal),
-        uncertainty=doubt and doubt.shares,
+        buffer_potential=potential,
+        best_lever=lever,
+        output=output if any(output.values()) else None,
+        uncertainty=doubt.shares if doubt else None,
         model=model,
     )
 

@@ -22,6 +22,7 @@ class Stage(IntEnum):
     COMPARISON = 5
     CHANCE = 6
     OUTLOOK = 7
+    OUTPUT = 8
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from optimizer.pipeline.proof import proved
 from optimizer.pipeline.record import record
 from optimizer.pipeline.refinement import Refinement, refine, without_spare_free_sizes
 from optimizer.pipeline.request import Request, Stage
+from optimizer.pipeline.shift_output import check_demand
 from optimizer.pipeline.trimming import cheapest_as_good
 from optimizer.runs.result import Run
 from optimizer.search.clock import Clock
@@ -35,6 +36,7 @@ def solve(request: Request, clock: Clock, journal: Journal = lambda: None) -> Ru
     plant = request.model.plant
     space = space_of(request.model, request.goal)
     check_payback(request.model, request.goal)
+    check_demand(request.model, request.goal.demand)
     if request.goal.confidence is not None and not has_observed_stops(plant):
         raise BufoptError(
             "--confidence needs to know how many stops the figures rest on. Give 'observed' beside "

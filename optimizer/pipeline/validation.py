@@ -139,8 +139,7 @@ def _evaluated(request: Request, own: Evaluation, result: Evaluation) -> Compare
     parts = [station.mean_parts or 0.0 for station in own.stations]
     gain = result.throughput / own.throughput - 1 if own.throughput else 0.0
     holding_cost = float(np.dot(parts, request.model.holding_costs))
-    interval = (gain, gain) if own is result and result.interval else None
-    return Compared(Validation.of(own), holding_cost, Gain(gain, interval))
+    return Compared(Validation.of(own), holding_cost, Gain(gain, (gain, gain)))
 
 
 def _simulated(

@@ -1,11 +1,13 @@
 """The figures of one design in words, as a topic and its text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from evaluators.plant.scaling import common_shift
 from evaluators.result import Evaluation
 from optimizer import wording
 from optimizer.model import Model
+from optimizer.report import formats
 from optimizer.report.schedule import scheduled_rates
 from optimizer.runs.result import Validation
 
@@ -19,6 +21,7 @@ def evaluation_facts(model: Model, result: Evaluation) -> Iterator[Fact]:
     yield throughput(figures, unit)
     yield from breakdown(model, figures)
     yield from wip_and_lead_time(figures, unit)
+    yield from output_spread(result.extras.get("output") or {})
     if bottleneck := result.extras.get("bottleneck"):
         yield "Bottleneck", bottleneck
     known = result.extras.get("throughput_by_buffers") or {}
@@ -28,6 +31,15 @@ def evaluation_facts(model: Model, result: Evaluation) -> Iterator[Fact]:
         if known.get(key) is not None
     ]:
         yield "Buffers", ", ".join(rates)
+
+
+def output_spread(output: Mapping[str, Mapping[str, Any]]) -> Iterator[Fact]:
+    for period, found in output.items():
+        said = f"{wording.number(found['mean'])} parts in {found['hours']:.3g} h on average"
+        said += f", and {formats.output_range(found)} in nine of ten (simulated)"
+        if found["chance"] is not None:
+            said += f". The chance of {found['demand']:,g} is {formats.chance(found['chance'])}"
+        yield f"A {period}", said
 
 
 def throughput(figures: Validation, unit: str | None) -> Fact:

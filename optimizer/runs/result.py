@@ -29,7 +29,7 @@ class Validation:
 
     @classmethod
     def of(cls, result: Evaluation) -> "Validation":
-        return cls(**{each.name: getattr(result, each.name, None) for each in fields(cls)})
+        return cls(**{each.name: getattr(result, each.name) for each in fields(cls)})
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def problem_at(
         for measure, limit in objective.flow_limits()
     ]
     limits = [(usage, room) for usage, room in limits if math.isfinite(room) and usage.any()]
-    usage = np.array([usage for usage, _ in limits]).reshape(-1, len(space)) * space.step
+    usage = np.array([usage for usage, _ in limits], float).reshape(-1, len(space)) * space.step
 
     # Without this small charge, a free buffer would grow for the sake of any gain at all.
     charge = SATURATED * objective.scale / len(space) / size

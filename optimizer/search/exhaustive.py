@@ -95,7 +95,7 @@ def contenders(task: Task, budget: float, to_beat: float) -> Ints:
         monotone = np.array([supports(_PLACES_NEVER_HARM, plant) for plant in plants], dtype=bool)
         for step in np.diag(space.step)[space.width > 0]:
             kept &= ~(monotone[which] & space.within(points + step, budget))
-    return points[kept]
+    return points.compress(kept, axis=0)
 
 
 def measure_all(task: Task, points: Ints) -> Ints:

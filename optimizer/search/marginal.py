@@ -139,7 +139,7 @@ def _next_point(task: Task, local: Differences, resolution: float) -> Ints | Non
     spare = max(
         resolution * (sizes_of(space, point) - 1) @ (prices * paying), prices[worth.argmax()]
     )
-    richer = task.within(min(cost + spare, budget))
+    richer = task.within(min(cost + float(spare), budget))
     for only_up in (False, True):
         moved = step_from(richer, local, only_up)
         if moved is not None and _is_progress(task, point, moved):

@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 
 
 def solve_task(task: Task) -> Outcome:
-    from optimizer.pipeline import optimization
+    from optimizer.pipeline import solving
     from optimizer.runs import storage
     from optimizer.search.clock import Clock
 
@@ -40,7 +40,7 @@ def solve_task(task: Task) -> Outcome:
 
     try:
         model = build_model(task.document)
-        run = optimization.solve(Request(model, model.goal, *task.options), clock)
+        run = solving.solve(Request(model, model.goal, *task.options), clock)
         # Named from within the study's folder, which can then be moved.
         files = storage.run_files({**run.to_dict(), "run": task.id}, model)
         return ended("done", None, files)

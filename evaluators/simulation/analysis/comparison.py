@@ -42,9 +42,17 @@ class Samples(NamedTuple):
     """By station too."""
 
 
-def compare(plant: Plant, designs: Sequence[Design], parts: int, seed: tuple[int, ...]) -> Samples:
-    """Measure about `parts` parts of each design. Its samples do not depend on its company."""
-    engine, groups = engine_for(plant), _groups(plant, designs)
+def compare(
+    plant: Plant,
+    designs: Sequence[Design],
+    parts: int,
+    seed: tuple[int, ...],
+    engine: Engine | None = None,
+) -> Samples:
+    """Measure about `parts` parts of each design. Its samples do not depend on its company.
+    Different plants share their random numbers only on the same `engine`."""
+    engine = engine or engine_for(plant)
+    groups = _groups(plant, designs, engine)
     length = math.ceil(parts / _REPLICATIONS)
     count = effort.batch_count(
         plant, engine, length, statistics.SAMPLES_PER_REPLICATION, _MOST_BATCHES
@@ -72,7 +80,10 @@ def compare(plant: Plant, designs: Sequence[Design], parts: int, seed: tuple[int
 
 def work(plant: Plant, designs: Sequence[Design], parts: int) -> float:
     """What `compare` would cost, in the units of `effort`."""
-    per_part = sum(effort.work_per_part(plant, None, len(each)) for each in _groups(plant, designs))
+    per_part = sum(
+        effort.work_per_part(plant, None, len(each))
+        for each in _groups(plant, designs, engine_for(plant))
+    )
     # With shifts, the warm-up and every batch run on to the end of a day or week.
     overrun = (SAMPLES + _REPLICATIONS) * effort.parts_per_period(plant)
     with_warm_up = parts * (1 + 1 / _MEASURED_PER_WARM_UP)
@@ -87,9 +98,9 @@ def least_parts(plant: Plant, design: Design) -> int:
     return max(min(max(for_warm_up, for_stops, _FEWEST_PARTS), affordable), 4 * SAMPLES)
 
 
-def _groups(plant: Plant, designs: Sequence[Design]) -> list[Sequence[Design]]:
+def _groups(plant: Plant, designs: Sequence[Design], engine: Engine) -> list[Sequence[Design]]:
     width = 1
-    if engine_for(plant) is Engine.RECURSION:
+    if engine is Engine.RECURSION:
         places = np.array([plant.places(design) for design in designs])
         largest = np.where(places < UNLIMITED, places, 0).max(axis=0).sum()
         width = max(1, min(_MOST_TOGETHER, _MOST_PLACES_TOGETHER // (largest + 1)))

@@ -63,6 +63,11 @@ class FlowRun:
         for chunk in in_chunks(parts, 10 * workload(self._plant).stops * len(self._plant)):
             rules.advance(self.flow, self._numbers, self.flow.run["volume"][0] + chunk)
 
+    def made(self) -> tuple[float, float]:
+        """The clock, and the good parts that have left by then."""
+        exits = (self.flow.stages["volume"] * self.flow.stages["visits"])[self.positions]
+        return float(self.flow.run["clock"][0]), float(exits @ self._plant.column("exit_share"))
+
     def totals(self) -> Totals:
         run, part_time = self.flow.run, self.flow.stages["part_time"][None, self.positions]
         return Totals(

@@ -1,5 +1,6 @@
 """What could change the decision."""
 
+from optimizer.improvement.result import in_words
 from optimizer.report import formats
 from optimizer.report.designs import best_figures
 from optimizer.runs.result import Run
@@ -8,13 +9,6 @@ from optimizer.runs.result import Run
 _ROUNDING = 1e-6
 # Less than most plants' own data can resolve.
 _LITTLE_GAIN = 0.01
-_LEVERS = {
-    "cycle_time": "a {change} shorter cycle at {station}",
-    "mttr": "{change} shorter repairs at {station}",
-    "mtbf": "{change} more time between failures at {station}",
-    "machines": "another machine at {station}",
-    "buffer": "another buffer place before {station}",
-}
 
 
 def little_to_gain(run: Run) -> str | None:
@@ -28,8 +22,7 @@ def little_to_gain(run: Run) -> str | None:
         said += f": at most {most}, however many you add"
     if lever is None:
         return f"{said}."
-    words = _LEVERS.get(lever["key"], "a change at {station}")
-    what = words.format(station=lever["station"], change=lever["change"].lstrip("+-"))
+    what = in_words(lever["station"], lever["key"], lever["change"])
     gain = formats.percent(lever["gain"], formats.decimals_of(lever["gain"]))
     return f"{said}. The best lever is {what}, which gains {gain}."
 

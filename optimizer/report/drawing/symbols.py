@@ -9,9 +9,9 @@ from evaluators.plant.stations import UNLIMITED, Routing
 from optimizer import wording
 from optimizer.model import Model
 from optimizer.model.decisions import Kind
+from optimizer.model.working_time import weekly_hours
 from optimizer.report import descriptions, formats
 from optimizer.report.drawing.layout import Layout, Link, Node
-from optimizer.report.schedule import weekly_hours
 
 # More would push the lanes so far apart that a row no longer reads as one.
 _MOST_NOTES = 4
