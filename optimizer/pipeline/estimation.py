@@ -9,7 +9,7 @@ from evaluators.result import Evaluation, Settings
 from optimizer.model import Model
 
 # Where no decomposition fits, a simulation of a few hundredths of a second stands in.
-_GLANCE = Settings(precision=0.02, effort=0.002, detail=False)
+_GLANCE = Settings(precision=0.02, effort=0.002)
 
 
 def estimate(model: Model) -> Evaluation:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from optimizer.model.faults import ModelError, listed, shown, suggestion
-from optimizer.model.logs.states import folded, kind_of
+from optimizer.model.logs.states import Kind, folded, kind_of
 from optimizer.model.logs.timestamps import Content, content_of
 from optimizer.model.quantities import SECONDS, TIME_UNITS
 
@@ -21,16 +21,16 @@ ROLES = (
 # Within each list, an earlier word is the stronger sign.
 _WORDS = {
     "machine": "machine station equipment asset workstation resource workcenter device maschine "
-    "anlage center centre cell robot eqp unit line",
-    "start": "start started starts begin began beginn anfang from von occurred raised opened "
-    "failed failure down since",
-    "end": "end ended ends finish finished ende until to bis complete completed cleared resolved "
-    "restored repaired resumed restart restarted closed up stop stopped",
+    "anlage máquina center centre cell robot eqp unit line",
+    "start": "start started starts begin began beginn anfang début debut inicio from von occurred "
+    "raised opened failed failure down since",
+    "end": "end ended ends finish finished ende fin until to bis complete completed cleared "
+    "resolved restored repaired resumed restart restarted closed up stop stopped",
     "moment": "timestamp ts datetime time zeit zeitstempel uhrzeit date",
-    "duration": "duration dauer downtime length elapsed ttr dur minutes mins min seconds secs "
-    "hours",
+    "duration": "duration dauer durée duración downtime length elapsed ttr dur minutes mins min "
+    "seconds secs hours",
     "state": "state status zustand mode event activity",
-    "reason": "reason category cause grund class fault alarm failure error code type",
+    "reason": "reason category cause grund causa motif motivo class fault alarm failure error code type",
     "part": "serial part workpiece piece case job item id",
     "count": "items parts pieces count counter quantity qty produced output units good",
 }
@@ -72,8 +72,9 @@ class Column(NamedTuple):
 def words_of(header: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header).lower()
     spaced = re.sub(
-        r"\b(start|end|machine|reason|part)(time|date|name|code|id)\b", r"\1 \2", spaced
+        r"\b(start|end|machine|reason|part)(time|date|name|code|id|zeit|datum)\b", r"\1 \2", spaced
     )
+    spaced = re.sub(r"(?<=\w{4})(beginn|ende|dauer|grund)\b", r" \1", spaced)
     return tuple(re.findall(r"[^\W\d_]+", spaced))
 
 
@@ -143,6 +144,8 @@ def find_columns(
     if "state" in found:
         labels = set(labels) - set(map(folded, found["state"].sample))
     take("reason", ("text", "number"), lambda column: _as_label(column, "reason", labels))
+    # A reason such as "Hydraulics" may stand beside a category such as "Scheduled".
+    take("state", ("text",), _as_category)
     take("count", ("number",))
     take("part", ("text", "number"))
     take("machine", ("text",), lambda column: column.words == ("name",))
@@ -178,6 +181,11 @@ def _strength(words: Sequence[str], role: str) -> float:
 def _as_duration(column: Column) -> float:
     has_digits = any(text[:1].isdigit() for text in column.sample)
     return _strength(column.words, "duration") * has_digits
+
+
+def _as_category(column: Column) -> float:
+    excuses = any(kind_of(text) in (Kind.IDLE, Kind.PLANNED) for text in set(column.sample))
+    return _as_label(column, "reason", ()) * excuses
 
 
 def _as_label(column: Column, role: str, labels: Collection[str]) -> float:

@@ -20,7 +20,7 @@ from optimizer.model import limits
 # Below this, a spread is the rounding of timestamps, or too small to change a result.
 _NEGLIGIBLE_CV = 0.02
 # Fewer times say nothing of their spread.
-_FEWEST_FOR_A_SPREAD = 5
+FEWEST_FOR_A_SPREAD = 5
 # Misplacing this share of the downtime moves a line's throughput by about 0.1 %.
 _CLOSE_ENOUGH = 0.015
 # Misplacing this much is too much, even if chance could explain it.
@@ -79,7 +79,7 @@ def fit_times(measured: Floats) -> Fitted:
 
     # The cv of n exponential times has a standard error of 1/√n. A tenth changes no design.
     exponential, noise = Fitted("exponential", mean, 1.0), 1 / math.sqrt(count)
-    if count < _FEWEST_FOR_A_SPREAD or (
+    if count < FEWEST_FOR_A_SPREAD or (
         abs(cv - 1) < max(2 * noise, 0.1) and misfit(exponential) < noise + _CLOSE_ENOUGH
     ):
         return exponential
@@ -93,7 +93,7 @@ def class_limits(measured: Floats) -> list[float]:
 
     def misfit(cuts: Sequence[int]) -> float:
         classes = [ordered[low:high] for low, high in pairwise([0, *sorted(cuts), len(ordered)])]
-        if min(map(len, classes)) < _FEWEST_FOR_A_SPREAD:
+        if min(map(len, classes)) < FEWEST_FOR_A_SPREAD:
             return math.inf
         excess = sum(len(each) * fit_times(each).excess(times) for each in classes)
         return float(np.abs(excess - target).max() / ordered.sum())
@@ -127,7 +127,7 @@ def _candidate_cuts(ordered: Floats) -> list[int]:
     """At equal shares of the whole time, and at the widest gap between lengths."""
     shares = np.cumsum(ordered) / ordered.sum()
     cuts = np.searchsorted(shares, np.linspace(0.05, 0.9, 18))
-    inner = ordered[len(ordered) // 10 : len(ordered) - _FEWEST_FOR_A_SPREAD + 1]
+    inner = ordered[len(ordered) // 10 : len(ordered) - FEWEST_FOR_A_SPREAD + 1]
     if len(inner) > 1:
         cuts = np.append(cuts, len(ordered) // 10 + 1 + np.argmax(inner[1:] / inner[:-1]))
     return sorted(set(np.searchsorted(ordered, ordered[cuts]).tolist()))

@@ -135,7 +135,7 @@ def fit(
         skeleton = {"name": name, "time_unit": "s", "stations": _feedable(fitted, flow)}
     else:
         skeleton = base
-    settings = Settings(seed=(seed,), precision=_PRECISION, detail=False, effort=0.2)
+    settings = Settings(seed=(seed,), precision=_PRECISION, effort=0.2)
     report("Checking", 0.8)
     guessed = remarks.guesses(skeleton, fitted, has_routes=bool(base or flow))
     built = _built(skeleton, fitted, guessed)

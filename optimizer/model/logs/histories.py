@@ -72,7 +72,7 @@ class Hours:
         self._breaks, breaks = self._find_breaks(rows)
         begins = [
             own["start"].to_numpy()[~self._breaks[name].holds(own["start"].to_numpy() + 1)]
-            for name, own in rows[rows["kind"] <= Kind.STOP].groupby("machine", observed=True)
+            for name, own in _signs_of_life(rows).groupby("machine", observed=True)
         ]
         whole, names = self.calendar.whole, set(rows["machine"].unique())
         shutdowns, silent = schedule.shutdowns(rows["start"].to_numpy(), whole), []
@@ -220,11 +220,7 @@ def _history(rows: Any, visits: Any, scheduled: Spans, is_whole: bool, account: 
     else:
         basis = Basis.WAITS_SHOWN if (kinds == Kind.IDLE).any() else Basis.ASSUMED
         working = Spans.between(0, scheduled.total) - stops - spans(Kind.IDLE)
-    cycles = visits.groupby(["start", "end"]).size()
-    first, last = (
-        scheduled.clock(cycles.index.get_level_values(at).to_numpy(float)) for at in (0, 1)
-    )
-    times = working.within(first, last)
+    cycle_starts, cycle_times, batch = _cycles(visits, scheduled, working)
     return History(
         scheduled=scheduled,
         basis=basis,
@@ -232,12 +228,40 @@ def _history(rows: Any, visits: Any, scheduled: Spans, is_whole: bool, account: 
         stops=stops,
         reasons=rows["reason"].array[is_stop][np.searchsorted(starts[is_stop], stops.starts)],
         unfinished=unfinished,
-        cycle_starts=first[times > 0],
-        cycle_times=times[times > 0],
-        batch=int(cycles.median()) if len(cycles) else 1,
+        cycle_starts=cycle_starts,
+        cycle_times=cycle_times,
+        batch=batch,
         parts=float(len(visits) or (rows["count"].sum() if shows_work else 0)),
         is_whole=is_whole,
     )
+
+
+def _cycles(visits: Any, scheduled: Spans, working: Spans) -> tuple[Floats, Floats, int]:
+    """Their starts and working times, and the parts in each.
+
+    A cycle between two ticks of the log's clock has no length. It counts all the same, since
+    others are a tick too long.
+    """
+    timed = visits[visits["is_timed"]]
+    is_instant = timed["start"] == timed["end"]
+    sizes = timed[~is_instant].groupby(["start", "end"]).size()
+    if sizes.empty:
+        return np.empty(0), np.empty(0), 1
+    batch = int(sizes.median())
+    instants = timed.loc[is_instant, "start"].to_numpy()[::batch]
+    starts, ends = (np.append(sizes.index.get_level_values(at), instants) for at in (0, 1))
+    times = working.within(scheduled.clock(starts), scheduled.clock(ends))
+    counts = ((times > 0) | scheduled.holds(starts)) & times.any()
+    return np.sort(scheduled.clock(starts[counts])), times[counts], batch
+
+
+def _signs_of_life(rows: Any) -> Any:
+    """The rows at which work or a stop begins. A logger repeats the last state all night long."""
+    by_machine = rows.groupby("machine", observed=True)
+    repeats = rows["is_change"] & (rows["kind"] == by_machine["kind"].shift())
+    makes_nothing = (rows["count"] == 0) & (by_machine["count"].transform("max") > 0)
+    is_stale = repeats & (makes_nothing | (rows["kind"] == Kind.STOP))
+    return rows[(rows["kind"] <= Kind.STOP) & ~is_stale]
 
 
 def _spans(rows: Any, slack: float = 0.0) -> Spans:

@@ -53,7 +53,8 @@ def doubts(fit: Fit, given: Mapping[str, Mapping[str, Any]], follows_parts: bool
     if names := named(_working_time_is_assumed):
         yield (
             f"The log does not show working time, so it is assumed that {names} worked whenever "
-            "not stopped. A machine that was often starved or blocked fails more often than this."
+            "not stopped. A machine that was often starved or blocked fails more often than this. "
+            "For one that fails while it waits too, set 'failure_clock: elapsed'."
         )
     if names := named(lambda each: each.working_share < 1):
         yield (

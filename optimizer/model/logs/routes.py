@@ -43,7 +43,8 @@ def visits_of(rows: Any) -> Any:
     firsts = dict.fromkeys(["machine", "part", "start", "loaded", "is_parallel"], "first")
     visits = by_part.assign(visit=rows["visit"], is_parallel=is_parallel).groupby("visit")
     found = visits.agg(firsts | {"end": "max"}).reset_index()
-    return found.assign(end=found["end"].fillna(found["start"])).sort_values("start", kind="stable")
+    found = found.assign(is_timed=found["end"].notna(), end=found["end"].fillna(found["start"]))
+    return found.sort_values("start", kind="stable")
 
 
 def stem_of(name: str) -> str:

@@ -116,11 +116,14 @@ def _is_no_accident(window: Window, spans: Spans, left: Spans, moments: Floats) 
     times = int((pieces > length / 2).sum())
     length = float(np.median(pieces[pieces > length / 2]))
     by_poisson = math.exp(-len(moments) * length / left.total)
+    # A free Sunday is so usual that it needs no repeating.
+    is_sunday = (
+        window.period == WEEK and (6.5 * DAY - window.start) % WEEK < window.end - window.start
+    )
+    if is_sunday and by_poisson < _FALSE_ALARMS:
+        return True
     if times == 1:
-        is_sunday = (
-            window.period == WEEK and (6.5 * DAY - window.start) % WEEK < window.end - window.start
-        )
-        return is_sunday and by_poisson < _FALSE_ALARMS
+        return False
     # Stops come in bursts, so the chance of an empty stretch is taken from the log itself.
     gaps = np.diff(left.clock(moments))
     empty = max(float(np.maximum(gaps - length, 0).sum()) / left.total, by_poisson)

@@ -66,7 +66,8 @@ def plainly_means_work(label: str) -> bool:
 
 def stated_kinds(options: Options, labels: Collection[str]) -> dict[str, Kind]:
     """What the user says of the log's labels, by folded label."""
-    known, stated = {folded(label): label for label in labels if label}, {}
+    known = {folded(label): label for label in labels if label}
+    stated: dict[str, Kind] = {}
     for option, kind, entries in (
         ("--stop", Kind.STOP, options.stop),
         ("--working", Kind.WORKING, options.working),

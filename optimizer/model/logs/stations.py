@@ -9,10 +9,11 @@ import numpy as np
 
 from evaluators.arrays import Floats
 from optimizer.model.faults import ModelError, listed, shown, suggestion
-from optimizer.model.logs.distributions import Fitted, fit_times
+from optimizer.model.logs.distributions import FEWEST_FOR_A_SPREAD, Fitted, fit_times
 from optimizer.model.logs.histories import Basis, History
 from optimizer.model.logs.routes import Flow, stem_of
 from optimizer.model.logs.stops import Mode
+from optimizer.model.logs.timestamps import MINUTE
 from optimizer.model.plant.times import CYCLE, REPAIR, UPTIME, TimeKeys
 from optimizer.model.schema import FAILURE_KEYS, STOP_DETAILS, Entries
 from optimizer.model.values import EXIT, SCRAP, parse_machines
@@ -163,11 +164,19 @@ def in_natural_order(names: Sequence[str]) -> list[str]:
 
 
 def _cycle(times: Floats) -> Fitted:
-    """Times that are cut to whole seconds vary by up to one, even where the machine does not."""
-    low, high = np.quantile(times, [0.01, 0.99])
-    if high - low <= 2 and np.allclose(times, np.round(times)):
-        return Fitted("constant", float(times.mean()), 0.0)
-    return fit_times(times) if len(times) > 4 else Fitted("", float(times.mean()), 0.0)
+    """Times that are cut to whole seconds or minutes vary, even where the machine does not."""
+    mean = float(times.mean())
+    tick = next(
+        (each for each in (MINUTE, 1) if np.allclose(times, each * np.round(times / each))), 0
+    )
+    # A cycle in one piece is off by less than a tick, and one that a stop splits by less than two.
+    if tick and np.ptp(np.quantile(times, [0.01, 0.99])) <= 2 * tick and times.std() < tick * 0.6:
+        return Fitted("constant", mean, 0.0)
+    if len(times) < FEWEST_FOR_A_SPREAD:
+        return Fitted("", mean, 0.0)
+    # Each of the two timestamps adds a variance of tick²/12.
+    real = np.sqrt(max(1 - tick**2 / 6 / max(times.var(), 1e-300), 0))
+    return fit_times(mean + (times - mean) * real)
 
 
 def _stop_keys(mode: Mode, unit: float) -> Entries:

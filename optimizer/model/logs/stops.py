@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import optimize, special
 
 from evaluators.arrays import Floats
 from optimizer.model.logs.distributions import Fitted, class_limits, fit_times
@@ -19,6 +20,9 @@ _FEWEST_REGULAR, _REGULAR_CV = 8, 0.35
 _REASONS_TRIED = 20
 # Timestamps are often cut to whole seconds.
 _MOMENT = 1.5
+# How long a stop takes to fill and empty the buffers is not known, so several times are tried, in
+# mean stops. Independent machines pass one of these tests about once in a hundred logs.
+_AGES, _BY_CHANCE = (0.25, 0.5, 1, 2, 4), 0.004
 
 
 class Mode(NamedTuple):
@@ -81,13 +85,20 @@ def hold_each_other_up(stations: Sequence[Sequence[History]]) -> bool:
 
     Then the machines fail only while they work, and were not always working when they were up.
     """
+    lengths = np.concatenate([each.stops.lengths for own in stations for each in own])
+    return any(
+        special.pdtr(*_stops_behind_others(stations, age * lengths.mean())) < _BY_CHANCE
+        for age in (_AGES if len(lengths) else ())
+    )
+
+
+def _stops_behind_others(stations: Sequence[Sequence[History]], age: float) -> tuple[int, float]:
+    """How many begin while another station has been down for this long, and how many should."""
     late = []
     for histories in stations:
         stops = histories[0].stops if len(histories) == 1 else NEVER
-        # By its second half, a stop has had the time to fill and empty buffers.
-        middles = histories[0].real_time(stops.starts + stops.lengths / 2)
-        late.append(Spans.of(middles, histories[0].real_time(stops.ends)))
-    found = expected = 0.0
+        late.append(Spans.of(*map(histories[0].real_time, (stops.starts + age, stops.ends))))
+    found, expected = 0, 0.0
     for at, histories in enumerate(stations):
         others = [spans for other, spans in enumerate(late) if other != at]
         quiet = Spans.of(
@@ -96,9 +107,9 @@ def hold_each_other_up(stations: Sequence[Sequence[History]]) -> bool:
         )
         for each in histories:
             own = Spans.of(each.scheduled.clock(quiet.starts), each.scheduled.clock(quiet.ends))
-            found += own.holds(each.stops.starts).sum()
+            found += int(own.holds(each.stops.starts).sum())
             expected += len(each.stops) * (own & each.working).total / max(each.working.total, 1)
-    return bool(found < expected - 2.5 * math.sqrt(expected))
+    return found, expected
 
 
 def _table(machine: int, history: History) -> Any:
@@ -168,9 +179,7 @@ def _allowing_for_overlap(modes: list[Mode]) -> list[Mode]:
     ratios = np.array([mode.repair.mean / mode.uptime.mean for mode in modes if mode.is_elapsed])
     if len(ratios) < 2:
         return modes
-    from scipy.optimize import brentq
-
-    factor = brentq(lambda each: np.prod(1 + each * ratios) - 1 - ratios.sum(), 0, 2)
+    factor = optimize.brentq(lambda each: np.prod(1 + each * ratios) - 1 - ratios.sum(), 0, 2)
     return [
         mode._replace(uptime=mode.uptime._replace(mean=mode.uptime.mean / factor))
         if mode.is_elapsed

@@ -21,8 +21,9 @@ def stations(found):
 
 
 def test_every_shape_of_log_gives_the_throughput_at_small_and_large_buffers():
+    # So many stops that chance alone moves the throughput by about 0.4 %.
     line = line_with(
-        [{"name": "Jam", "mtbf": 600, "mttr": 30}, {"name": "Fault", "mtbf": 4000, "mttr": 300}]
+        [{"name": "Jam", "mtbf": 600, "mttr": 10}, {"name": "Fault", "mtbf": 1200, "mttr": 120}]
     )
     for shape, model in fits(line, log_writer.simulate(line, 20_000, seed=1)):
         assert errors(line, model, precision=0.003) == pytest.approx([0, 0], abs=0.015), shape
@@ -145,3 +146,27 @@ def test_what_the_log_cannot_know_stays_with_the_model(tmp_path):
     assert "no cycle time for '<b>Saw: #1'" in cycles
     assert "neither routes nor buffers" in routes
     assert "<b>Saw" not in found.page.read_text("utf-8")
+
+
+def test_a_short_list_of_stops_gives_the_working_time_between_them():
+    layout = [{key: value for key, value in row.items() if key != "stops"} for row in LINE]
+    log = log_writer.as_stops(log_writer.on_the_calendar(ROWS))
+    for row in stations(fit(log, {"time_unit": "s", "stations": layout})):
+        worked = 3000 * row["cycle_time"]
+        assert row["mtbf"] == pytest.approx(worked / row["observed"], rel=0.03)
+
+
+def test_a_state_that_the_logger_repeats_all_night_is_no_work():
+    rows = log_writer.on_the_calendar(log_writer.simulate(LINE[:1], 9000, seed=1), ((6, 22),), 5)
+    (saw,) = stations(fit(log_writer.as_changes(rows), stop=3))
+    assert saw["cycle_time"] == pytest.approx(58, rel=0.005)
+
+
+@pytest.mark.parametrize(("cycle", "cv", "tick"), [(25, 0, "min"), (90, 0, "min"), (3, 1, "s")])
+def test_a_coarse_clock_neither_lengthens_cycles_nor_spreads_them(cycle, cv, tick):
+    rows = log_writer.simulate([LINE[0] | {"cycle_time": cycle, "cv": cv}], 3000, seed=1)
+    times = (rows["end"] - rows["start"])[rows["state"] == "Working"]
+    rows = log_writer.on_the_calendar(rows)
+    rows = rows.assign(start=rows["start"].dt.floor(tick), end=rows["end"].dt.floor(tick))
+    saw = stations(fit(log_writer.as_intervals(rows), date_order="mdy"))[0]
+    assert (saw["cycle_time"], saw["cv"]) == pytest.approx((times.sum() / 3000, cv), rel=0.03)

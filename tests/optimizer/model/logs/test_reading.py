@@ -58,6 +58,7 @@ SHAPES = {
     ),
     "minutes": pd.DataFrame({"Timestamp": CLEAN["Start"], "Duration (min)": SECONDS / 60}),
     "h:m:s": pd.DataFrame({"Begin": CLEAN["Start"], "Downtime": CLEAN["End"] - CLEAN["Start"]}),
+    "German": CLEAN.set_axis(["Maschine", "Störungsbeginn", "Störungsende"], axis=1),
     "Unix time": pd.DataFrame(
         {edge: (CLEAN[edge] - pd.Timestamp(0)).dt.total_seconds() for edge in ("Start", "End")}
     ),
@@ -166,6 +167,14 @@ def test_waiting_and_planned_time_are_no_downtime_and_people_stay_out(tmp_path):
     assert (station["observed"], station["mttr"]) == (400, pytest.approx(SECONDS.mean(), rel=0.001))
     assert station["mtbf"] == pytest.approx(GAPS.mean() - 900 * len(gaps) / 400, rel=0.005)
     assert "Zebedee" not in found.file.read_text("utf-8") + found.page.read_text("utf-8")
+
+
+def test_a_reason_to_ignore_leaves_the_category_its_say():
+    log = CLEAN.assign(
+        Category=np.where(CLEAN.index < 40, "Scheduled", "Unscheduled"),
+        Cause=np.where(CLEAN.index >= 370, "Audit", "Leak"),
+    )
+    assert station_of(log, ignore="Audit")["observed"] == 330
 
 
 @pytest.mark.parametrize(
