@@ -9,7 +9,7 @@ from optimizer.runs.result import Gain, Validation
 MISSING = "–"
 _UNIT_NAMES = {"min": "minute", "h": "hour", "d": "day"}
 # Cycle times are quoted in seconds up to about ten minutes.
-_ENOUGH_OF_A_UNIT = 10
+_MOST_OF_A_UNIT = 600
 # Paybacks are quoted in months up to three years.
 _MOST_MONTHS, _DAYS_IN_A_MONTH = 36, 365.25 / 12
 
@@ -138,4 +138,4 @@ def _unit_as_typed(times: Sequence[float], time_unit: str) -> str:
         return larger
     is_larger = counts[0] < times[0]
     whole = all(math.isclose(count, round(count)) for count in counts)
-    return larger if is_larger and (whole or counts[0] >= _ENOUGH_OF_A_UNIT) else time_unit
+    return larger if is_larger and (whole or times[0] >= _MOST_OF_A_UNIT) else time_unit

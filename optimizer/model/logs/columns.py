@@ -30,7 +30,8 @@ _WORDS = {
     "duration": "duration dauer durée duración downtime length elapsed ttr dur minutes mins min "
     "seconds secs hours",
     "state": "state status zustand mode event activity",
-    "reason": "reason category cause grund causa motif motivo class fault alarm failure error code type",
+    "reason": "reason category cause grund causa motif motivo class fault alarm failure error "
+    "code type",
     "part": "serial part workpiece piece case job item id",
     "count": "items parts pieces count counter quantity qty produced output units good",
 }

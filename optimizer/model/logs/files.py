@@ -68,9 +68,11 @@ def _of_text(path: Path, start: bytes) -> Source:
     except UnicodeDecodeError:
         encoding = code_page()
         text = start.decode(encoding, errors="replace")
-    if not text.strip() or "\x00" in text:
+    # Exports of fixed width leave a few NULs in text.
+    if not text.strip() or text.count("\x00") > len(text) / 100:
         raise ModelError("the file is empty, or not text. Save the log as .csv or .xlsx.")
-    tops = {delimiter: _top_rows(text.lstrip("\ufeff"), delimiter) for delimiter in ",;\t|"}
+    text = text.lstrip("\ufeff").replace("\x00", "")
+    tops = {delimiter: _top_rows(text, delimiter) for delimiter in ",;\t|"}
     delimiter = max(tops, key=lambda each: _header_of(tops[each])[0])
     top = tops[delimiter][: -1 if len(start) == _SAMPLE_BYTES else None]
     _, header = _header_of(top)

@@ -18,6 +18,9 @@ from optimizer.model.logs.states import (
 
 # A state that makes parts at less than this share of the best one's rate only ends cycles.
 _WORKING_RATE = 0.2
+# A log whose rows mostly join shows all the time, unless it splits its stops over rows. If nearly
+# all join, some of them must be work.
+_MOSTLY, _NEARLY_ALL = 0.5, 0.9
 
 
 def add_kinds(rows: Any, options: Options, account: Account) -> Any:
@@ -29,7 +32,8 @@ def add_kinds(rows: Any, options: Options, account: Account) -> Any:
     of_reasons = {label: kind for label, kind in stated.items() if label not in states}
     groups = rows.groupby(["state", "reason", "is_change"], observed=True, sort=True)
     combinations, of_row = list(groups.size().index), groups.ngroup().to_numpy()
-    is_unbroken, follows_parts = _is_unbroken(rows), _follows_parts(rows)
+    joined, follows_parts = _joined_share(rows), _follows_parts(rows)
+    is_unbroken = joined > _MOSTLY
     found = [
         _kind(state, reason, stated, of_reasons, is_unbroken or is_change)
         for state, reason, is_change in combinations
@@ -44,7 +48,8 @@ def add_kinds(rows: Any, options: Options, account: Account) -> Any:
             elif is_change and not label:
                 kind = Kind.PLANNED
             else:
-                kind = Kind.UNKNOWN if is_code or (is_change and not knows_work) else Kind.STOP
+                hides_work = (is_change or joined > _NEARLY_ALL) and not knows_work
+                kind = Kind.UNKNOWN if is_code or hides_work else Kind.STOP
             found[at] = kind, label
     kinds = np.array([kind for kind, _ in found], dtype=np.int8)
     if (kinds == Kind.UNKNOWN).any():
@@ -94,10 +99,10 @@ def _kind(
     return of_state, state or reason
 
 
-def _is_unbroken(rows: Any) -> bool:
-    """Whether most rows start as the one before ends, so that the log shows all the time."""
+def _joined_share(rows: Any) -> float:
+    """Of the rows, those that start as the one before ends."""
     before = rows.groupby("machine", observed=True)["end"].shift()
-    return bool(((rows["start"] - before).abs() <= 1).mean() > 0.5)
+    return float(((rows["start"] - before).abs() <= 1).mean())
 
 
 def _follows_parts(rows: Any) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -195,13 +196,13 @@ def _labels(texts: Any) -> Any:
     """Spellings that differ only in case and spaces become one."""
     codes, distinct = pd.factorize(texts.to_numpy(dtype=object))
     tidy = [
-        " ".join(CONTROL_CHARACTER.sub(" ", text).split())[: limits.NAME_LENGTH]
+        " ".join(CONTROL_CHARACTER.sub(" ", normalize("NFC", text)).split())[: limits.NAME_LENGTH]
         for text in distinct
     ]
     spellings: dict[str, str] = dict.fromkeys(_NOTHING, "")
     for at in np.argsort(-np.bincount(codes), kind="stable"):
-        spellings.setdefault(tidy[at].casefold(), tidy[at])
-    return pd.Categorical([spellings[text.casefold()] for text in tidy]).take(codes)
+        spellings.setdefault(folded(tidy[at]), tidy[at])
+    return pd.Categorical([spellings[folded(text)] for text in tidy]).take(codes)
 
 
 def _codes(texts: Any) -> Any:

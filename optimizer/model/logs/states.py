@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from enum import IntEnum
+from unicodedata import normalize
 
 from optimizer.model.faults import ModelError, listed, shown, suggestion
 from optimizer.model.logs.options import Options
@@ -46,13 +47,13 @@ _PATTERNS = [
 
 
 def folded(label: str) -> str:
-    """Alike for labels that differ only in case and spaces, and for 3 and 3.0."""
-    return re.sub(r"^([0-9]+)\.0+$", r"\1", " ".join(label.casefold().split()))
+    """Alike for labels that differ only in case, spaces or width, and for 3 and 3.0."""
+    return re.sub(r"^([0-9]+)\.0+$", r"\1", " ".join(normalize("NFKC", label).casefold().split()))
 
 
 def kind_of(label: str) -> Kind | None:
     """What the words themselves say, if anything."""
-    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).lower()))
+    words = " ".join(re.findall(r"[^\W\d_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))))
     kinds = [kind for kind, pattern in _PATTERNS if re.search(pattern, words)]
     # "Unplanned: starved" is starved.
     if Kind.IDLE in kinds and "planned" in words and "wait" not in words:

@@ -156,6 +156,13 @@ def test_a_short_list_of_stops_gives_the_working_time_between_them():
         assert row["mtbf"] == pytest.approx(worked / row["observed"], rel=0.03)
 
 
+def test_work_in_an_unknown_word_is_not_taken_for_a_stop():
+    log = log_writer.as_intervals(log_writer.on_the_calendar(ROWS)).replace("Working", "Lavora")
+    found = fit(log, date_order="mdy")
+    assert [row["cycle_time"] for row in stations(found)] == [58, 60, 55, 59]
+    assert "'Lavora' is a guess" in found.warnings[0]
+
+
 def test_a_state_that_the_logger_repeats_all_night_is_no_work():
     rows = log_writer.on_the_calendar(log_writer.simulate(LINE[:1], 9000, seed=1), ((6, 22),), 5)
     (saw,) = stations(fit(log_writer.as_changes(rows), stop=3))
