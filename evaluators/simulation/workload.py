@@ -27,7 +27,7 @@ class Workload(NamedTuple):
     variance: float
     """Of a typical station's processing time, repairs included, over its squared mean."""
     slowdowns: Floats
-    """By station: how many times as long its work takes with the stops that work brings on."""
+    """By station: how many times as long its work takes with its stops."""
 
 
 @lru_cache(maxsize=64)
@@ -43,7 +43,7 @@ def workload(plant: Plant) -> Workload:
         for machine in kinds:
             work = float(np.mean(work_of(plant, index, machine)))
             variance = max(time.cv for time in machine.cycle_times) ** 2
-            repairs = repairs_per_cycle(machine, work, FailureClock.WORKING, FailureClock.CYCLES)
+            repairs = repairs_per_cycle(machine, work, *FailureClock)
             slowdowns[index] += repairs / work / len(kinds)
             for stop in machine.stops:
                 uptime, repair = stop.uptime, stop.repair

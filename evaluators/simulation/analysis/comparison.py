@@ -28,6 +28,8 @@ _MEASURED_PER_WARM_UP = 4
 _FEWEST_PARTS, _MOST_LEAST_WORK = 20_000, 2e7
 # The recursion gains little from drawing for more designs at once, and a place takes 32 bytes.
 _MOST_TOGETHER, _MOST_PLACES_TOGETHER = 16, 2_000_000
+# Measured: starting the replications of a group, reading them and fitting the control variates.
+_SET_UP_WORK = 1e6
 
 
 class Samples(NamedTuple):
@@ -80,14 +82,12 @@ def compare(
 
 def work(plant: Plant, designs: Sequence[Design], parts: int) -> float:
     """What `compare` would cost, in the units of `effort`."""
-    per_part = sum(
-        effort.work_per_part(plant, None, len(each))
-        for each in _groups(plant, designs, engine_for(plant))
-    )
+    groups = _groups(plant, designs, engine_for(plant))
+    per_part = sum(effort.work_per_part(plant, None, len(each)) for each in groups)
     # With shifts, the warm-up and every batch run on to the end of a day or week.
     overrun = (SAMPLES + _REPLICATIONS) * effort.parts_per_period(plant)
     with_warm_up = parts * (1 + 1 / _MEASURED_PER_WARM_UP)
-    return per_part * max(with_warm_up + overrun / 2, overrun)
+    return per_part * max(with_warm_up + overrun / 2, overrun) + _SET_UP_WORK * len(groups)
 
 
 def least_parts(plant: Plant, design: Design) -> int:

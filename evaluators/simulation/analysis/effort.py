@@ -19,11 +19,12 @@ from evaluators.simulation.events.state import PlainState
 from evaluators.simulation.workload import workload
 
 # Measured costs. Of a visit by the recursion, and by events with plain rules and with all:
-_STEP_COST, _PLAIN_EVENT_COST, _EVENT_COST = 0.4, 8.0, 12.0
-# Of drawing a cycle time, where that is not 1:
-_DRAW_COSTS = {Distribution.CONSTANT: 0.2, Distribution.EXPONENTIAL: 0.4, Distribution.UNIFORM: 0.4}
+_STEP_COST, _PLAIN_EVENT_COST, _EVENT_COST = 1.0, 18.0, 32.0
+# Of drawing a cycle time, and of those that are quicker:
+_DRAW_COST = 2.5
+_DRAW_COSTS = {Distribution.CONSTANT: 0.4, Distribution.EXPONENTIAL: 0.8, Distribution.UNIFORM: 0.8}
 # Of drawing a stop, and of a stop to each station of a flow:
-_STOP_COST, _FLOW_COST = 6.0, 8.0
+_STOP_COST, _FLOW_COST = 10.0, 15.0
 
 # In each replication. Fewer would leave the spread of their total unknown by over a tenth.
 _STOPS_TO_SEE = 20
@@ -40,7 +41,7 @@ def work_per_part(plant: Plant, engine: Engine | None = None, designs: int = 1) 
     if engine is Engine.FLOW:
         return designs * load.stops * (2 * _STOP_COST + _FLOW_COST * len(plant))
     cycles = load.visits / plant.column("batch")
-    draws = cycles @ [_DRAW_COSTS.get(each.distribution, 1.0) for each in plant.stations]
+    draws = cycles @ [_DRAW_COSTS.get(each.distribution, _DRAW_COST) for each in plant.stations]
     # The flows at the ceiling may leave out stations that real parts visit.
     visits = max(float(load.visits.sum()), len(plant) / 4)
     if engine is Engine.RECURSION:

@@ -19,7 +19,7 @@ from evaluators.simulation.recursion import critical_path as recursion
 # The path forgets an empty start sooner than WIP does, and a search repeats the run many times.
 _MEASURED_PER_WARM_UP = 8
 # Noting and following the causes, as a multiple of the plain run's cost.
-_TRACING_COST = {Engine.RECURSION: 1.8, Engine.FLOW: 1.2, Engine.EVENTS: 1.5}
+_TRACING_COST = {Engine.RECURSION: 1.4, Engine.FLOW: 1.1, Engine.EVENTS: 1.1}
 _FOLLOWERS = {
     Engine.RECURSION: recursion.critical_path,
     Engine.FLOW: flow.critical_path,

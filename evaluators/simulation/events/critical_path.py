@@ -13,7 +13,7 @@ from evaluators.simulation.events.state import STEP, State
 
 WAITED, RODE, CAME_ROUND, HALTED = range(4)
 """A machine waited for a place or a carrier; it waited for a part on a conveyor; a part came to
-the first station of a closed plant; or the clock ran on through a break or an elapsed stop."""
+the first station of a closed plant; or the clock ran on through a break between shifts."""
 
 
 @hot_subkernel

@@ -5,7 +5,10 @@ cycle on offer, that of the slowest station among those that were freed in that 
 repair in it. A conveyor or a loop of carriers that limits the pace counts
 as one more such station. A longer conveyor adds its time for each ride that the path took.
 
-Breaks and elapsed stops come by the clock, so a run that is shorter also has fewer of them.
+Breaks come by the clock, so a run that is shorter also has fewer of them.
+
+Where branches merge, a change also reorders the parts, which no path shows. The worth of a place
+in a branch can then come out twice too high. The order at a busy crew adds a tenth or so.
 """
 
 import numpy as np

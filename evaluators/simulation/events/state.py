@@ -58,7 +58,7 @@ MACHINE = record_type(
     "product "
     "stops_down next_stop",  # `next_stop`: the one that its timer is set for.
     "since resumed "  # On its own clock: when its time was last booked, and when it resumed work.
-    "work_left speed held_since",
+    "work_left speed",
 )
 # A machine's wait for room in one buffer. Claim k of machine m is number m × `claim_width` + k.
 CLAIM = record_type("machine buffer places parts", "made")

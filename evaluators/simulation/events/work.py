@@ -83,7 +83,7 @@ def _draw_work(state: State, number: int) -> float:
 def _begin_interrupted_cycle(state: State, number: int, now: float) -> None:
     machine, numbers = state.machines[number], state.numbers
     row = numbers.rows[machine.row]
-    machine.work_left, machine.held_since = _draw_work(state, number), now
+    machine.work_left = _draw_work(state, number)
     if state.stations[machine.station].has_table:
         machine.work_left /= numbers.laws[row.cycle].scale  # To mean 1: the rate is the speed.
     for stop in range(row.first_stop, row.end_stop):
@@ -117,7 +117,7 @@ def pause(state: State, number: int, now: float) -> None:
     if machine.mode != WORKING or machine.stops_down:
         return
     row = state.numbers.rows[machine.row]
-    worked, machine.held_since = own_time(state, machine.station, now) - machine.resumed, now
+    worked = own_time(state, machine.station, now) - machine.resumed
     machine.work_left = max(machine.work_left - worked * machine.speed, 0.0)
     for stop in range(row.first_stop, row.end_stop):
         if stops[stop].clock != ELAPSED and stops[stop].clock != CYCLES:
@@ -178,9 +178,6 @@ def come_up(state: State, index: int, now: float) -> None:
     """A repair ends."""
     number = state.stops[index].machine
     machine = state.machines[number]
-    if machine.mode == WORKING and state.numbers.stops[index].clock == ELAPSED:
-        _note_halt(state, number, now - machine.held_since)
-    machine.held_since = now
     set_mode(state, number, machine.mode, now)
     machine.stops_down -= 1
     state.stops[index].is_down = 0
