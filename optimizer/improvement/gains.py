@@ -1,40 +1,38 @@
-"""What each lever gains: exactly where the Markov chains are small, and otherwise by simulation.
-
-A difference on common random numbers varies far less than a throughput does. So all levers get a
-short run, and only those whose interval is too wide, or that may be among the best, run on.
-"""
+"""What each lever gains: exactly where the Markov chains are small, and otherwise by simulation."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
-import numpy as np
-
 from evaluators import methods
-from evaluators.arrays import Floats
 from evaluators.errors import DesignError
 from evaluators.plant.capacity import stops_per_cycle
 from evaluators.plant.definition import Design, Plant
+from evaluators.plant.stations import UNLIMITED
 from evaluators.result import Settings
-from evaluators.simulation.analysis import comparison, effort
-from evaluators.simulation.analysis.statistics import half_width
+from evaluators.simulation.analysis import effort, statistics
+from evaluators.simulation.analysis.pairing import BATCHES, DoublingRun, paired_gain
 from evaluators.simulation.analysis.steady_state import MOST_WORK
 from evaluators.simulation.engines import Engine, engine_for
 from evaluators.simulation.flow.suitability import error_of as flow_error
+from evaluators.simulation.recursion.stages import applies as recursion_applies
 from evaluators.simulation.workload import workload
+from evaluators.threads import parallel_map
 from optimizer.improvement.levers import SHORTER, Trial
 from optimizer.search.estimator import can_run
 
-# In work of about 6 ns a unit: a second for all chains together.
-_QUICK_EXACT_WORK = 1.5e8
-# Each run is at least this many times as long as the one before, so that few designs need many.
-_GROWTH = 3
-# The order of the best few is what people act on, so they get this share of the precision, as far
-# as the work of one evaluation goes.
-_LEADERS, _SHARPER = 5, 0.25
-# A run that met none of the stops that a lever removes rules out no more than three, at 95 %.
-# From about ten on, the run's own spread tells.
-_UNSEEN_STOPS, _ENOUGH_STOPS = 3, 10
+# In work of about 6 ns a unit: a second for all chains, and a fifth of one for all first runs.
+_QUICK_EXACT_WORK, _FIRST_RUNS_WORK = 1.5e8, 3e7
+# Both runs start empty, so most of that start cancels in their difference.
+_SHARE_OF_WARM_UP = 0.25
+# The limit of work of one lever, in even shares of an evaluation's: most levers need far less.
+_SHARES_OF_THE_LIMIT = 10
+# With fewer stops than this, a run's own spread says too little, so its interval is taken to be no
+# narrower than one of them. Control variates need as many in each pair of batches.
+_ENOUGH_STOPS = 5
+# Runs under way at once: enough for the threads, and few enough for the memory.
+_TOGETHER = 32
 
 
 class Gain(NamedTuple):
@@ -69,89 +67,91 @@ def exact_gains(tried: Sequence[Trial], throughput: float) -> list[Gain]:
 def simulated_gains(
     plant: Plant, design: Design, tried: Sequence[Trial], settings: Settings
 ) -> list[Gain]:
-    runs = _Runs(plant, design, settings.seed)
-    report: Callable[[float], None] = settings.progress or (lambda share: None)
-    parts = runs.parts_for(settings.precision)
-    shortest = max(parts // len(tried), comparison.least_parts(plant, design) // _GROWTH)
-    shortest = max(shortest, 4 * comparison.SAMPLES)
-    lengths, gains = [shortest] * len(tried), []
-    for done, trial in enumerate(tried, 1):
-        gains.append(runs.gain(trial, shortest))
-        report(0.5 * done / len(tried))
-
-    def sharpen(at: int, precision: float, work: float) -> None:
-        trial = tried[at]
-        while gains[at].half_width > precision:
-            wanted = math.ceil(math.log((gains[at].half_width / precision) ** 2, _GROWTH))
-            affordable = math.log(work / runs.work(trial, lengths[at]), _GROWTH)
-            if affordable < 1:
-                return
-            lengths[at] *= _GROWTH ** min(wanted, int(affordable), 2)
-            gains[at] = runs.gain(trial, lengths[at])
-
-    for at in range(len(tried)):
-        sharpen(at, settings.precision, MOST_WORK * settings.effort / len(tried) * _GROWTH)
-        report(0.5 + 0.4 * (at + 1) / len(tried))
-    hopes = np.nan_to_num(np.sum(gains, axis=1), nan=-np.inf)
-    spare = parts * effort.work_per_part(plant) / _LEADERS
-    for at in np.argsort(-hopes, kind="stable")[:_LEADERS]:
-        sharpen(at, _SHARPER * settings.precision, spare)
+    experiment, gains = _Experiment(plant, design, len(tried), settings), []
+    for first in range(0, len(tried), _TOGETHER):
+        gains += experiment.gains(tried[first : first + _TOGETHER])
+        if settings.progress:
+            settings.progress(len(gains) / len(tried))
     return gains
 
 
-class _Runs:
-    """Each length has random numbers of its own, so a lucky short run earns no credit."""
+class _Experiment:
+    def __init__(self, plant: Plant, design: Design, levers: int, settings: Settings) -> None:
+        self._plant, self._design, self._precision = plant, design, settings.precision
+        cost, to_fill = effort.work_per_part(plant), effort.parts_to_fill(plant, design)
+        affordable = int(_FIRST_RUNS_WORK * min(settings.effort, 1) / levers / cost)
+        whole_periods = math.ceil(BATCHES * effort.parts_per_period(plant))
+        self._first_length = max(affordable, to_fill, whole_periods)
+        self._longest = MOST_WORK * settings.effort * _SHARES_OF_THE_LIMIT / levers / cost
+        self._start = partial(
+            DoublingRun, seed=settings.seed, warm_up=int(_SHARE_OF_WARM_UP * to_fill)
+        )
+        self._today = cache(lambda engine, today: self._start(engine, today, design))
 
-    def __init__(self, plant: Plant, design: Design, seed: tuple[int, ...]) -> None:
-        self._plant, self._design, self._seed = plant, design, seed
-        self._todays: dict[tuple[Plant, Engine, int], Floats] = {}
+    def gains(self, tried: Sequence[Trial]) -> list[Gain]:
+        engines = list(map(self._engine, tried))
+        runs = {
+            at: self._start(engines[at], trial.plant, trial.design)
+            for at, trial in enumerate(tried)
+            if trial.key == "buffer" or not self._can_fill_up or can_run(trial.plant, trial.design)
+        }
+        gains, doublings = [Gain(math.nan, 0.0)] * len(tried), 0
 
-    def parts_for(self, precision: float) -> int:
-        """About as many as today's throughput needs for this precision."""
-        parts = comparison.least_parts(self._plant, self._design)
-        samples = self._today(self._plant, engine_for(self._plant), parts)
-        return int(parts * np.nan_to_num(half_width(samples) / samples.mean() / precision) ** 2)
+        def extend(at: int) -> None:
+            gains[at] = self._gain(tried[at], todays[at], runs[at], doublings)
 
-    def work(self, trial: Trial, parts: int) -> float:
-        return parts * effort.work_per_part(trial.plant, self._engine(trial))
+        while runs:
+            todays = {at: self._today(engines[at], tried[at].today) for at in runs}
+            advance = partial(
+                DoublingRun.batches, first_length=self._first_length, doublings=doublings
+            )
+            parallel_map(advance, set(todays.values()))
+            parallel_map(extend, runs)
+            doublings += 1
+            if self._first_length << doublings > self._longest:
+                break
+            runs = {at: run for at, run in runs.items() if gains[at].half_width > self._precision}
+        return gains
 
-    def gain(self, trial: Trial, parts: int) -> Gain:
-        if not can_run(trial.plant, trial.design):
+    @property
+    def _can_fill_up(self) -> bool:
+        return not self._plant.closed and self._plant.has_unlimited_buffer(self._design)
+
+    def _gain(self, trial: Trial, today: DoublingRun, changed: DoublingRun, doublings: int) -> Gain:
+        try:
+            before, after = (run.batches(self._first_length, doublings) for run in (today, changed))
+        except DesignError:
             return Gain(math.nan, 0.0)
-        engine = self._engine(trial)
-        today = self._today(trial.today, engine, parts)
-        changed = self._samples(trial.plant, trial.design, engine, parts)
-        share = changed.mean() / today.mean() - 1
-        spread = half_width((changed - (1 + share) * today) / today.mean())
-        return Gain(float(share), max(spread, self._unseen(trial, parts)))
+        if self._can_fill_up:
+            unlimited = self._plant.station_places(self._design) >= UNLIMITED
+            growing = statistics.growing_queues(after) & ~statistics.growing_queues(before)
+            if (growing & unlimited).any():
+                return Gain(math.nan, 0.0)
+        parts = self._first_length << doublings
+        is_steady = not self._rare_repairs(trial, 2 * parts / BATCHES)
+        share, spread = paired_gain(before, after, trial.station if is_steady else None)
+        # What rare stops could add, which a short run may have missed altogether.
+        saved = {"buffer": 0.0, "mttr": 1 - SHORTER}.get(trial.key, 1.0)
+        missed = saved * max(self._rare_repairs(trial, parts), default=0.0)
+        return Gain(share, max(spread, missed / parts))
 
-    def _unseen(self, trial: Trial, parts: int) -> float:
-        """What rare stops could add, which a short run may have missed altogether."""
+    def _rare_repairs(self, trial: Trial, parts: float) -> list[float]:
+        """In parts not made: the repairs of those stops of which the lever changes too few."""
         load, station = workload(self._plant), self._plant.stations[trial.station]
         cycles = parts * load.visits[trial.station] / station.batch
         thinned = 1 - SHORTER if trial.key in ("cycle_time", "mtbf") else 1.0
-        rare = [
-            stop.repair.mean
+        return [
+            stop.repair.mean * load.rate / station.machines
             for machine in station.kinds_of_machine
             for stop in machine.stops
             if thinned * cycles * stops_per_cycle(stop, station.cycle_time) < _ENOUGH_STOPS
         ]
-        saved = {"buffer": 0.0, "mttr": 1 - SHORTER}.get(trial.key, 1.0) * max(rare, default=0.0)
-        return _UNSEEN_STOPS * saved * load.rate / station.machines / parts
 
     def _engine(self, trial: Trial) -> Engine:
         """One for both plants, or they would share no random numbers."""
-        own = engine_for(self._plant)
-        if own is Engine.FLOW and not math.isinf(flow_error(trial.plant)):
+        own, has_more = engine_for(self._plant), trial.key == "machines"
+        if own is Engine.FLOW and not (has_more and math.isinf(flow_error(trial.plant))):
             return own
-        engines = {engine_for(each, 0.0) for each in (trial.plant, trial.today)}
-        return Engine.EVENTS if Engine.EVENTS in engines else Engine.RECURSION
-
-    def _today(self, plant: Plant, engine: Engine, parts: int) -> Floats:
-        if (plant, engine, parts) not in self._todays:
-            self._todays[plant, engine, parts] = self._samples(plant, self._design, engine, parts)
-        return self._todays[plant, engine, parts]
-
-    def _samples(self, plant: Plant, design: Design, engine: Engine, parts: int) -> Floats:
-        found = comparison.compare(plant, [design], parts, (*self._seed, parts), engine)
-        return np.asarray(found.throughput[0])
+        if own is Engine.EVENTS or not recursion_applies(trial.plant if has_more else trial.today):
+            return Engine.EVENTS
+        return Engine.RECURSION

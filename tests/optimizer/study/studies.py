@@ -27,9 +27,9 @@ _SITECUSTOMIZE = """
 import os, pathlib, sys, time
 
 if "optimizer.workers.child" in sys.orig_argv:
-    from optimizer.pipeline import optimization
+    from optimizer.pipeline import solving
 
-    solve, here = optimization.solve, pathlib.Path(__file__).parent
+    solve, here = solving.solve, pathlib.Path(__file__).parent
 
     def troubled(request, clock):
         budget = int(request.goal.budget)
@@ -41,7 +41,7 @@ if "optimizer.workers.child" in sys.orig_argv:
             time.sleep(0.02)
         return solve(request, clock)
 
-    optimization.solve = troubled
+    solving.solve = troubled
 """
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from optimizer import BufoptError, SaveError, load_run, optimize
-from optimizer.pipeline import optimization
+from optimizer.pipeline import solving
 from optimizer.runs import files
 from optimizer.study import redraw_study
 from optimizer.study.summary import json_pieces
@@ -53,10 +53,10 @@ def test_an_infeasible_scenario_is_a_result_and_a_failed_one_is_tried_again(
     tmp_path, out, monkeypatch
 ):
     file = write_study(tmp_path, {"goal.target": [0.6, 2, 0.7]})
-    solve = optimization.solve
+    solve = solving.solve
     with monkeypatch.context() as patch:
         patch.setattr(
-            optimization,
+            solving,
             "solve",
             lambda ask, clock: 1 / (ask.goal.target - 0.6) and solve(ask, clock),
         )
