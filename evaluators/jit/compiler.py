@@ -30,7 +30,7 @@ def register(
     function: Callable[..., Any], choose: Callable[..., Any], options: dict[str, Any]
 ) -> None:
     """Let compiled code call `function`. `choose` gives its code from the types of a call."""
-    all_options = {"error_model": "numpy", **options}
+    all_options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
     inlined = all_options.pop("inlined", False)
     all_options["pipeline_class"] = InliningCompiler if inlined else SubkernelCompiler
     overload(function, jit_options=all_options, strict=False)(choose)

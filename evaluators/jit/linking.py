@@ -8,8 +8,14 @@ other subkernels open, and only the kernel at the top links and optimizes the wh
 from collections.abc import Iterator
 from typing import Any
 
+from llvmlite.binding import parse_assembly
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import InlineOverloads, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
+
+# They fuse array expressions and inline closures, of which inner loops have none.
+_NEEDLESS_PASSES = (InlineClosureLikes, InlineOverloads, NopythonRewrites)
 
 
 class _OpenLibrary(JITCodeLibrary):
@@ -32,16 +38,21 @@ class _OpenLibrary(JITCodeLibrary):
                 function.attributes.add("alwaysinline")
         super().add_ir_module(module)
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Left to the kernel, as is the next."""
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
-        """Left to the kernel."""
+        pass
 
     def _finalize_final_module(self) -> None:
-        """Emit no machine code, or kernels would bind to it in place of their optimized copies."""
+        """Emit no machine code, or kernels would bind to it in place of their optimized copies.
+        numba only needs the variable in which it notes a function's environment."""
         whole = self._final_module
-        self._final_module = whole.clone()
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"
+        names = (each.name for each in whole.global_variables if "NumbaEnv" in each.name)
+        self._final_module = parse_assembly(
+            "\n".join(f'@"{name}" = common global ptr null' for name in names)
+        )
         super()._finalize_final_module()
         self._final_module = whole
 
@@ -66,6 +77,12 @@ class SubkernelCompiler(Compiler):
         codegen = self.state.targetctx.codegen()
         self.state.library = _OpenLibrary(codegen, function.__qualname__, self.inlined)
         return super().compile_extra(function)
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        if not self.state.flags.nrt:
+            pipeline.passes = [each for each in pipeline.passes if each[0] not in _NEEDLESS_PASSES]
+        return [pipeline]
 
 
 class InliningCompiler(SubkernelCompiler):

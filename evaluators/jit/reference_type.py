@@ -2,6 +2,7 @@
 
 import operator
 import zlib
+from functools import cached_property
 from typing import Any
 
 from numba import types
@@ -23,66 +24,82 @@ from evaluators.jit.references import by_reference
 class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target, self.instance_class = target, target.instance_class
+        self.offsets: dict[str, int] = {}
         super().__init__(name=f"&{target}")
 
     @property
     def key(self) -> Any:
-        return self.target
+        """numba hashes a type at every step, and a name is far quicker than nested types."""
+        return self.instance_class, self.name
 
     @property
     def mangling_args(self) -> Any:
         # Cached kernels share symbols by name, so the name must tell all field types apart.
         return f"Reference{zlib.crc32(self.name.encode()):x}", ()
 
-    def field_type(self, name: str) -> Any:
-        field = self.target[self.target.fields.index(name)]
-        if isinstance(field, types.Array) and isinstance(field.dtype, types.Record):
-            return _Records(field) if field.ndim == 1 else field
-        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+    @cached_property
+    def field_types(self) -> dict[str, Any]:
+        return dict(zip(self.target.fields, map(_seen_by_reference, self.target), strict=True))
+
+
+def _seen_by_reference(field: Any) -> Any:
+    if isinstance(field, types.Array) and isinstance(field.dtype, types.Record):
+        return _Records(field) if (field.ndim, field.layout) == (1, "C") else field
+    return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
 class _Records(types.Array):
     """Indexed with no test for a negative index, which would stand before nearly every read."""
 
     def __init__(self, array: Any) -> None:
-        self.array = array
         super().__init__(array.dtype, 1, array.layout, name=f"records({array})")
 
     @property
     def key(self) -> Any:
-        return self.array
+        return self.name
 
 
 def _record_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     records, index_type = signature.args
-    unsigned = signature.return_type(records.array, types.uintp)
-    index = context.cast(builder, arguments[1], index_type, types.uintp)
-    return context.get_function(operator.getitem, unsigned)(builder, (arguments[0], index))
+    data = context.data_model_manager[records].get(builder, arguments[0], "data")
+    return builder.gep(data, [context.cast(builder, arguments[1], index_type, types.intp)], True)
 
 
 class _ReferenceModel(models.PrimitiveModel):
+    """A plain address: a typed one would spell out the whole tuple at each use."""
+
     def __init__(self, manager: Any, reference: _Reference) -> None:
-        pointer = manager.lookup(reference.target).get_value_type().as_pointer()
-        super().__init__(manager, reference, pointer)
+        super().__init__(manager, reference, cgutils.voidptr_t)
 
 
 class _Fields(AttributeTemplate):
     key = _Reference
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:
-        return reference.field_type(name) if name in reference.target.fields else None
+        return reference.field_types.get(name)
 
 
 def _read_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
-    field = cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
-    if isinstance(reference.field_type(name), _Reference):
+    kind, offset = reference.field_types[name], _offset(context, reference, name)
+    field = builder.gep(address, [cgutils.intp_t(offset)], inbounds=True)
+    if isinstance(kind, _Reference):
         return field
-    value = builder.load(field)
-    return impl_ret_borrowed(context, builder, reference.field_type(name), value)
+    value = builder.load(builder.bitcast(field, context.get_value_type(kind).as_pointer()))
+    return impl_ret_borrowed(context, builder, kind, value)
+
+
+def _offset(context: Any, reference: _Reference, name: str) -> int:
+    if name not in reference.offsets:
+        whole, position = (
+            context.get_value_type(reference.target),
+            reference.target.fields.index(name),
+        )
+        reference.offsets[name] = whole.get_element_offset(context.target_data, position)
+    return reference.offsets[name]
 
 
 def _address_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return cgutils.alloca_once_value(builder, arguments[0])
+    return builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
 
 
 def install() -> None:

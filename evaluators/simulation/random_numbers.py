@@ -30,6 +30,8 @@ WORKING, ELAPSED, CYCLES = range(3)
 NO_TIME = -1
 BATCH = 128
 """Times drawn at once: enough to spread the cost of a call, and few enough to stay in the cache."""
+# So for single values. Every stop has two such rows, and most are seldom read.
+_AHEAD = 16
 
 _CONSTANT, _EXPONENTIAL, _GAMMA, _LOGNORMAL, _UNIFORM, _WEIBULL, _TRIANGULAR = range(7)
 # The purposes in a stream's key go on from those of a station. Then follow three for each product
@@ -56,7 +58,8 @@ class RandomNumbers(NamedTuple):
     times: Floats
     """By row, the next BATCH processing times, repairs included."""
     repairs: Floats
-    one_value: Floats
+    ahead: Floats
+    """By law, the values that `draw` gives next."""
 
 
 class _Layout(NamedTuple):
@@ -94,7 +97,7 @@ def random_numbers(plant: Plant, seed: tuple[int, ...]) -> RandomNumbers:
         streams=streams[:own].reshape(len(plant), -1),
         times=np.zeros((len(layout.rows), BATCH)),
         repairs=np.zeros((len(layout.rows), BATCH)),
-        one_value=np.zeros(1),
+        ahead=np.zeros((len(layout.laws), _AHEAD)),
     )
 
 
@@ -228,9 +231,15 @@ def next_exponential(numbers: RandomNumbers, station: int, purpose: int) -> floa
 @hot_subkernel
 def draw(numbers: RandomNumbers, time: int) -> float:
     """The next value of one of the `laws`."""
-    _fill(numbers, time, numbers.one_value)
-    numbers.laws[time].sum_of_squares += numbers.one_value[0] * numbers.one_value[0]
-    return float(numbers.one_value[0])
+    law = numbers.laws[time]
+    at = law.drawn & (_AHEAD - 1)
+    if at == 0:
+        _fill(numbers, time, numbers.ahead[time])
+    value: float = numbers.ahead[time, at]
+    law.drawn += 1
+    law.sum += value
+    law.sum_of_squares += value * value
+    return value
 
 
 @hot_subkernel
@@ -242,7 +251,10 @@ def draw_batch(numbers: RandomNumbers, row: int) -> None:
 @hot_subkernel
 def draw_cycles(numbers: RandomNumbers, row: int, times: Floats, repairs: Floats) -> None:
     """As `draw_batch`, into any arrays. A row with no stops leaves `repairs` as it is."""
-    _fill(numbers, numbers.rows[row].cycle, times)
+    cycle = numbers.rows[row].cycle
+    _fill(numbers, cycle, times)
+    numbers.laws[cycle].drawn += len(times)
+    numbers.laws[cycle].sum += variates.total(times)
     if numbers.rows[row].end_stop > numbers.rows[row].first_stop:
         add_repairs(numbers, row, times, repairs)
 
@@ -271,23 +283,17 @@ def add_repairs(numbers: RandomNumbers, row: int, times: Floats, repairs: Floats
 def _fill(numbers: RandomNumbers, time: int, values: Floats) -> None:
     record, stream = numbers.laws[time], numbers.time_streams[time]
     law, least, scale, shape = record.law, record.least, record.scale, record.shape
-    total = 0.0
     if law == _CONSTANT:
         for at in range(len(values)):
             values[at] = least
-        total = least * len(values)
     elif law == _EXPONENTIAL:
         stream = variates.fill_exponential(stream, scale, values)
-        total = variates.total(values)
     elif law == _GAMMA:
         stream = variates.fill_gamma(stream, shape, scale, values)
-        for at in range(len(values)):
-            total += values[at]
     elif law == _LOGNORMAL:
         for at in range(len(values)):
             value, stream = variates.normal(stream)
             values[at] = scale * math.exp(shape * value)
-            total += values[at]
     else:  # By inversion.
         for at in range(len(values)):
             value, stream = variates.uniform(stream)
@@ -298,7 +304,4 @@ def _fill(numbers: RandomNumbers, time: int, values: Floats) -> None:
             elif law == _TRIANGULAR:
                 value = 1 - math.sqrt((1 - value) * (1 - shape))
             values[at] = least + scale * value
-            total += values[at]
-    record.drawn += len(values)
-    record.sum += total
     numbers.time_streams[time] = stream

@@ -51,8 +51,9 @@ def set_timer(timers: Timers, timer: int, due: float) -> None:
     node = np.uint64(len(dues) // 2 + timer)
     dues[node] = due
     while node > one:
-        rival_due, rival = dues[node ^ one], owners[node ^ one]
-        timer = rival if rival_due < due else timer
+        # The winner is found by arithmetic, since a branch would be guessed wrong half the time.
+        rival_due = dues[node ^ one]
+        owners[node >> one] = owners[node ^ np.uint64(rival_due < due)]
         due = min(rival_due, due)
         node >>= one
-        dues[node], owners[node] = due, timer
+        dues[node] = due
