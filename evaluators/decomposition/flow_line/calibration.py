@@ -55,6 +55,10 @@ class Calibration(NamedTuple):
     closing_places: float = 0.827
     closing_usable: float = 1.0
     closing_return: float = 0.901
+    loop_stop: float = 0.7
+    loop_level: float = 0.3
+    loop_holes: float = 1.0
+    loop_limit: float = 1.5
     closing_slack: float = 0.519
     # The share of a lump that acts as one long cycle.
     lump_step: float = 0.5

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.arrays import Floats
-from evaluators.decomposition.flow_line.block.durations import outlasting
+from evaluators.decomposition.flow_line.block.durations import STEADY, outlasting
 from evaluators.decomposition.flow_line.block.tables import FlowTables
 from evaluators.decomposition.flow_line.layout.graph import graph_of
 from evaluators.decomposition.flow_line.layout.system import counted_shares, layout_of
@@ -45,8 +45,8 @@ class Measures:
         self._rows = starts[:, None] + np.arange(len(durations))
         self._station = np.ascontiguousarray(ports["station"])
         self._receives = np.arange(len(ports)) >= blocks["first_receiver"][block]
-        after_idle = tables.while_idle @ outlasting(durations[:, None], durations)
-        self._stops_after_idle = after_idle[self._station]
+        self._durations, self._cycles = durations, np.ascontiguousarray(ports["station_flow"])
+        self._while_idle = tables.while_idle[self._station] if tables.while_idle.any() else None
 
         # By buffer. A block's parts wait at its receivers in proportion to their flows.
         self._port = (self._receives & (blocks["can_block"][block] == 1)).nonzero()[0]
@@ -80,7 +80,12 @@ class Measures:
     def _times(self, solution: FixedPoint) -> tuple[Floats, Floats]:
         """Each station's nominal flow over its flow, and the share of time lost at each port."""
         rows = solution.state[self._rows]
-        times = self._own + self._by_station((rows * (1 + self._stops_after_idle)).sum(axis=1))
+        times = self._own + self._by_station(rows.sum(axis=1))
+        if self._while_idle is not None:
+            every_cycle = self._by_station(rows[:, STEADY] / self._cycles)[self._station]
+            standstills = self._durations + every_cycle[:, None]
+            outlasts = outlasting(self._durations[:, None], standstills[:, None, :])
+            times += self._by_station(np.einsum("ps,psi,pi->p", self._while_idle, outlasts, rows))
         return times, rows.sum(axis=1) / times[self._station]
 
     def _by_station(self, by_port: Floats) -> Floats:

@@ -59,7 +59,7 @@ def add_stoppages(durations: Floats, row: Floats, time: float, duration: float) 
             row[upper] += time * share
             return 0.0
     row[-1] += time
-    return 2 * time * (duration - durations[-1])
+    return 2 * time * float(duration - durations[-1])
 
 
 @hot_subkernel

@@ -2,11 +2,13 @@
 
 import math
 
+from evaluators.arrays import Floats
 from evaluators.decomposition.flow_line.block.durations import STEADY, shortness
 from evaluators.decomposition.flow_line.block.tables import (
     BLOCKED,
     OWN_DOWNSTREAM,
     OWN_UPSTREAM,
+    PART_OF_COUNT,
     STARVED,
     FlowTables,
     Side,
@@ -48,3 +50,28 @@ def share_filled(
     bursts *= 1 + (fit.level_short - 1) * short_variance / variance
     odds *= 1 + max(bursts, 0.0) / time * max(far - near, 0.0) / width
     return 1 / (1 + odds) if root > 0 else 1 - 1 / (1 + odds)
+
+
+@hot_subkernel
+def filled_in_loop(
+    tables: FlowTables, settings: Floats, filled: float, places: float, time: float
+) -> float:
+    """The share filled, given that a loop's parts add up to its count.
+
+    Taken alone, the blocks' levels have a skewed sum, as long stops pile up more parts than the
+    loop has. A fixed count stands for the mode of that sum, which lies κ₃ / 2κ₂ below its mean.
+    Each block takes its share of that off: the more, the larger its swings are beside the count.
+    """
+    pair, fit = tables.pair, tables.calibration
+    second, third = 1e-30, 0.0
+    for kind in range(1, len(pair.durations)):
+        stopped = (pair.upstream[kind] + pair.downstream[kind]) * pair.durations[kind]
+        second, third = second + stopped, third + stopped * pair.durations[kind]
+    spread = filled * (1 - filled)
+    swing = (
+        fit.loop_stop * third / (second + 1e-3 * time * time) / time
+        + fit.loop_level * spread * places
+    )
+    swing *= settings[PART_OF_COUNT]
+    skew = spread * (1 - filled - fit.loop_holes * filled)
+    return filled - skew * swing / (1 + swing * fit.loop_limit)

@@ -13,7 +13,7 @@ lines, assembly and disassembly. Two things are added to it:
 from typing import Any
 
 from evaluators.arrays import Floats
-from evaluators.decomposition.flow_line.block.durations import add_stoppages, outlasting
+from evaluators.decomposition.flow_line.block.durations import STEADY, add_stoppages, outlasting
 from evaluators.decomposition.flow_line.block.tables import (
     OWN,
     PASSED,
@@ -97,13 +97,14 @@ def _read_port(tables: FlowTables, port: Any, inputs: Floats) -> float:
         for other in range(port.other_rows):
             lost += inputs[port.first_input + other * kinds + kind]
         passed[kind] = lost * per_part
-    if port.fails_by_clock:
+    if tables.beyond_lines and port.fails_by_clock:
         # A stop that strikes while the station stands still costs what outlasts that standstill.
+        here = inputs[port.first_input + port.other_rows * kinds :]
+        every_cycle = (passed[STEADY] * port.flow + here[STEADY]) / port.station_flow
         for idle_kind in range(kinds):
-            lost_here = inputs[port.first_input + port.other_rows * kinds + idle_kind]
-            idle = passed[idle_kind] + lost_here * per_part
+            idle = passed[idle_kind] + here[idle_kind] * per_part
             for kind in range(kinds):
-                lost = idle * outlasting(durations[kind], durations[idle_kind])
+                lost = idle * outlasting(durations[kind], durations[idle_kind] + every_cycle)
                 own[kind] += lost * tables.while_idle[port.station, kind]
     time = 0.0
     for kind in range(kinds):
@@ -139,7 +140,7 @@ def share_out(
     """
     durations, fit = tables.pair.durations, tables.calibration
     kinds = len(durations)
-    if len(ports) == 1:
+    if not tables.beyond_lines or len(ports) == 1:
         for kind in range(kinds):
             outputs[kind] = losses[kind] * ports[0].flow
         return

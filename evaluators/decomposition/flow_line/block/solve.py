@@ -7,7 +7,7 @@ from evaluators.arrays import Floats
 from evaluators.decomposition.flow_line.block.closing import close_loop
 from evaluators.decomposition.flow_line.block.corrections import correct
 from evaluators.decomposition.flow_line.block.durations import STEADY, add_stoppages, shortness
-from evaluators.decomposition.flow_line.block.level import share_filled
+from evaluators.decomposition.flow_line.block.level import filled_in_loop, share_filled
 from evaluators.decomposition.flow_line.block.sides import combine, share_out
 from evaluators.decomposition.flow_line.block.tables import (
     BLOCKED,
@@ -32,6 +32,7 @@ from evaluators.decomposition.solver.building_blocks import (
     solves_blocks_of,
 )
 from evaluators.jit.decorators import hot_subkernel
+from evaluators.jit.switches import Switched
 
 # Jitter for each squared time stopped. It rounds the corner that equal speeds would give.
 _ROUNDING = 0.005
@@ -40,12 +41,21 @@ _ROUNDING = 0.005
 _LOOP_JITTER, _MANY_PLACES = 5e-4, 1e3
 
 
-class FlowBlocks(FlowTables):
+class AnyBlocks(FlowTables, Switched):
     """The tables as the solver gets them. Compiled code is renewed when the module of that type or
     one of its imports changes, so it is defined here, where all of the block is imported."""
 
+    beyond_lines = True
 
-@solves_blocks_of(FlowBlocks)
+
+class PlainBlocks(FlowTables, Switched):
+    """For plants that need less code, and so less time to compile it."""
+
+    beyond_lines = False
+
+
+@solves_blocks_of(AnyBlocks)
+@solves_blocks_of(PlainBlocks)
 def _solve_block(
     tables: FlowTables,
     number: int,
@@ -66,7 +76,7 @@ def _solve_block(
     )
 
     after_rows = (len(feeders) + len(receivers)) * kinds
-    if block.closes:
+    if tables.beyond_lines and block.closes:
         waiting, control = close_loop(tables, block, up, down, settings, inputs)
         outputs[after_rows + block.in_loop] = control
     else:
@@ -106,15 +116,17 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
     blocked, starved = rows[OWN], rows[PASSED]  # What is lost before the pair is solved.
     for kind in range(kinds):
         blocked[kind] = starved[kind] = 0.0
-    if block.echoes:
+    if tables.beyond_lines and block.echoes:
         _cancel_echo(tables, block, settings)
 
     # Where a lump does not fit, the two sides take turns to move the rest of it.
     reserved = block.gathered + block.released + block.lost
     places = settings[PLACES] - reserved
     up_share = down_share = 1.0
-    if places < 0:
+    if tables.beyond_lines and places < 0:
         missing = -places / reserved
+        # Lumps of unlike sizes lack only a few places at one phase of their common period.
+        missing /= block.phases + (1 - block.phases) * missing
         gathering = block.gathered / (block.gathered + 1) + block.lost
         up_share -= min(missing * gathering / (1 + down.further_machines), 1.0)
         down_share -= missing * block.released / (block.released + 1) / (1 + up.further_machines)
@@ -127,7 +139,7 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
             rows[OWN_DOWNSTREAM, kind] *= down_share
         # Each side's turn delays the other, which then has that much less to do meanwhile.
         places = 0.0
-    if settings[TRANSIT] > 0:
+    if tables.beyond_lines and settings[TRANSIT] > 0:
         places = _convey(tables, settings, places, cycle, blocked, starved)
 
     stopped, variance = 0.0, up.jitter + down.jitter
@@ -135,7 +147,7 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
         stopped += rows[OWN_UPSTREAM, kind] + rows[OWN_DOWNSTREAM, kind]
         variance += 2 * (pair.upstream[kind] + pair.downstream[kind]) * pair.durations[kind]
     rounding = _ROUNDING * stopped * stopped
-    if block.in_loop:
+    if tables.beyond_lines and block.in_loop:
         least = _LOOP_JITTER * min(places + 0.01, _MANY_PLACES) * cycle * cycle
         rounding += least * least / (least + variance)
     up = Side(
@@ -170,6 +182,8 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
     least = settings[TRANSIT] / time + sawtooth
     last_place = min(block.lost, settings[PLACES])
     most = max(settings[PLACES] - sawtooth - last_place, least)
+    if tables.beyond_lines and block.in_loop:
+        filled = filled_in_loop(tables, settings, filled, most - least, time)
     return float(settings[FLOOR] + least + filled * (most - least) + last_place * waited / time)
 
 

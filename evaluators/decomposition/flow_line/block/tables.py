@@ -16,19 +16,21 @@ PORT = record_type(
     # its own row if the station fails by the clock.
     "station first_input starving_rows other_rows fails_by_clock returns",
     # `jitter` and `swing` are in the units of rows. `time` and `wait` are scratch space.
-    "flow chance machines lump jitter swing lot rank exit_weight time wait",
+    "flow station_flow chance machines lump jitter swing lot rank exit_weight time wait",
 )
 BLOCK = record_type(
     # A block in a loop gives the parts that it holds as a further output. A closing block reads
     # those of its loop from `first_held` on, and weighs them by `loop_weights[first_weight:]`.
     "first_port first_receiver end_port in_loop closes can_block first_held first_weight members",
     # `gathered` and `released` are the places that lumps need, and `lost` those that arrivals lack.
-    "flow step gathered released lost shared_source echoes",
+    "flow step gathered released phases lost shared_source echoes",
 )
 
 # The settings of a block, which follow from the design.
-PLACES, TRANSIT, LEAST_TIME, WAY_ROUND, FLOOR, COUNT, STARVING_ROOM, BLOCKING_ROOM = range(8)
-SETTINGS = 8
+SETTINGS = 9
+PLACES, TRANSIT, LEAST_TIME, WAY_ROUND, FLOOR = range(5)
+# PART_OF_COUNT is the share of a loop's count that one part here takes.
+COUNT, STARVING_ROOM, BLOCKING_ROOM, PART_OF_COUNT = range(5, SETTINGS)
 
 # Rows of scratch space, after the two machines' own stoppages.
 OWN_UPSTREAM, OWN_DOWNSTREAM, OWN, PASSED, BLOCKED, STARVED = range(6)
@@ -47,6 +49,11 @@ class FlowTables(NamedTuple):
     pair: Pair
     rows: Floats
     """Scratch space."""
+
+    @property
+    def beyond_lines(self) -> bool:
+        """Whether the code for merges, loops, lumps, conveyors and clocks is compiled."""
+        raise NotImplementedError
 
 
 class Side(NamedTuple):

@@ -107,6 +107,10 @@ class BlockSettings:
             top = np.maximum(most - on_machines - (loop.decision is not None), 0)
             tops[:, blocks] = np.minimum(tops[:, blocks], top)
             floors[:, blocks] = np.maximum(floors[:, blocks], least - on_machines)
+            if loop.decision is not None:
+                before = found[:, blocks, tables.PART_OF_COUNT]
+                shares = weights / np.maximum(count, 1)
+                found[:, blocks, tables.PART_OF_COUNT] = np.maximum(before, shares)
         floors = np.minimum(floors, tops)
         found[..., tables.FLOOR], found[..., tables.PLACES] = floors, tops - floors
 

@@ -12,7 +12,7 @@ from evaluators.decomposition.flow_line.block.durations import (
     add_stoppages,
     shared_durations,
 )
-from evaluators.decomposition.flow_line.block.solve import FlowBlocks
+from evaluators.decomposition.flow_line.block.solve import AnyBlocks, PlainBlocks
 from evaluators.decomposition.flow_line.block.tables import BLOCK, PORT, SCRATCH_ROWS, FlowTables
 from evaluators.decomposition.flow_line.block.two_machines import empty_pair
 from evaluators.decomposition.flow_line.calibration import Calibration
@@ -75,10 +75,23 @@ def layout_of(plant: Plant) -> Layout:
     order = [block for block in order if block not in closing]
     sweep = np.array([*order, *closing, *order[-2::-1]], dtype=np.int64)
     pair, rows = empty_pair(durations), np.zeros((SCRATCH_ROWS, len(durations)))
-    parameters = FlowBlocks(blocks, ports, own, while_idle, weights, Calibration(), pair, rows)
+    kind = PlainBlocks if _is_plain(plant, graph, blocks, ports) else AnyBlocks
+    parameters = kind(blocks, ports, own, while_idle, weights, Calibration(), pair, rows)
     settings = BlockSettings(plant, flows, pace, ways_round)
     system = BlockSystem(parameters, wiring, sweep, first_state, MEAN_PARTS + 1, settings, controls)
     return Layout(system, flows, machines)
+
+
+def _is_plain(plant: Plant, graph: Graph, blocks: Records, ports: Records) -> bool:
+    """Whether it needs none of the code behind `beyond_lines`."""
+    return not (
+        any(not block.is_simple for block in graph.blocks)
+        or blocks["closes"].any()
+        or (blocks["gathered"] + blocks["released"] + blocks["lost"]).any()
+        or ports["fails_by_clock"].any()
+        or any(buffer.conveyor for buffer in plant.buffers)
+        or (plant.machines >= UNLIMITED).any()
+    )
 
 
 def with_own_scratch(system: BlockSystem) -> BlockSystem:
@@ -136,6 +149,8 @@ def _block_table(plant: Plant, graph: Graph, ways_round: list[WayRound]) -> Reco
         common = math.gcd(int(released), int(gathered)) if released % 1 == gathered % 1 == 0 else 1
         row["step"] = max(released, gathered)
         row["released"], row["gathered"] = released - common, gathered - common
+        period = math.lcm(round(released), round(gathered))
+        row["phases"] = max(period / (released + gathered), 1.0)
         # To lose arrivals is to block a source, whose machine is the last place.
         row["lost"] = any(port.station >= len(plant) for port in block.feeders) / len(block.feeders)
     return table
@@ -145,7 +160,9 @@ def _port_table(plant: Plant, graph: Graph, flows: Floats, pace: float) -> Recor
     ports = [port for block in graph.blocks for port in block.ports]
     table = np.zeros(len(ports), PORT)
     station = table["station"] = np.array([port.station for port in ports], dtype=np.int64)
+    by_cycle = np.append(plant.column("batch"), np.ones(len(graph.arrivals)))
     table["flow"] = flows[station] * [port.parts for port in ports] * pace
+    table["station_flow"] = flows[station] * pace / by_cycle[station]
     table["chance"], table["lump"] = [port.chance for port in ports], [port.lump for port in ports]
 
     def by_port(by_station: Floats, at_arrivals: float) -> Floats:
