@@ -44,16 +44,9 @@ class Samples(NamedTuple):
     """By station too."""
 
 
-def compare(
-    plant: Plant,
-    designs: Sequence[Design],
-    parts: int,
-    seed: tuple[int, ...],
-    engine: Engine | None = None,
-) -> Samples:
-    """Measure about `parts` parts of each design. Its samples do not depend on its company.
-    Different plants share their random numbers only on the same `engine`."""
-    engine = engine or engine_for(plant)
+def compare(plant: Plant, designs: Sequence[Design], parts: int, seed: tuple[int, ...]) -> Samples:
+    """Measure about `parts` parts of each design. Its samples do not depend on its company."""
+    engine = engine_for(plant)
     groups = _groups(plant, designs, engine)
     length = math.ceil(parts / _REPLICATIONS)
     count = effort.batch_count(

@@ -71,7 +71,7 @@ def parts_to_see_stops(plant: Plant, precision: float) -> int:
     """Rare long stops can pass unseen in a short run, which then looks precise and is wrong."""
     load = workload(plant)
     matter = (load.down_shares > precision / 10) & (load.stop_rates > 0)
-    return math.ceil(_STOPS_TO_SEE / load.stop_rates[matter].min(initial=math.inf))
+    return math.ceil(_STOPS_TO_SEE / float(load.stop_rates[matter].min(initial=math.inf)))
 
 
 def parts_to_fill(plant: Plant, design: Design, engine: Engine | None = None) -> int:

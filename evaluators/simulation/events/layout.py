@@ -66,8 +66,8 @@ def leanest_kind(plant: Plant) -> type[State]:
 
 def initial_state(plant: Plant, design: Design, seed: tuple[int, ...], kind: type[State]) -> State:
     """Before any machine has taken a part. All parts of a closed plant are in its buffers."""
-    state = _empty_state(plant)
-    state = kind(*(each.copy() if isinstance(each, np.ndarray) else each for each in state))
+    empty = _empty_state(plant)
+    state = kind._make(each.copy() if isinstance(each, np.ndarray) else each for each in empty)
     stations, buffers = state.stations, state.buffers
     levels = occupancy_offsets(plant, design)
     stations["first_level"], stations["last_level"] = levels[:-1], levels[1:] - 1
@@ -143,7 +143,7 @@ def _empty_state(plant: Plant) -> State:
         stations["first_loop"][loop.first], stations["ends_loop"][loop.last] = number, True
 
     stops = blank(records.STOP_STATE, len(numbers.stops))
-    for number in np.flatnonzero(stations["is_interrupted"][machines["station"]]):
+    for number in np.flatnonzero(stations["is_interrupted"][machines["station"]]).tolist():
         row = numbers.rows[machines["row"][number]]
         stops["machine"][row["first_stop"] : row["end_stop"]] = number
     belts = [

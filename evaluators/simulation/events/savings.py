@@ -2,8 +2,8 @@
 
 Where the path waited for a place, one more place lets it skip one part. It then skips the longest
 cycle on offer, that of the slowest station among those that were freed in that instant, and any
-repair in it. A conveyor or a loop of carriers that limits the pace counts
-as one more such station. A longer conveyor adds its time for each ride that the path took.
+repair in it. A conveyor or a loop of carriers that limits the pace counts as one more such station.
+A longer conveyor adds its time for each ride that the path took.
 
 Breaks come by the clock, so a run that is shorter also has fewer of them.
 
@@ -11,9 +11,11 @@ Where branches merge, a change also reorders the parts, which no path shows. The
 in a branch can then come out twice too high. The order at a busy crew adds a tenth or so.
 """
 
+import operator
+
 import numpy as np
 
-from evaluators.arrays import Floats, Records
+from evaluators.arrays import Floats, Ints, Records
 from evaluators.plant.carriers import least_trip
 from evaluators.plant.definition import Design, Plant
 from evaluators.simulation.events.critical_path import (
@@ -24,7 +26,7 @@ from evaluators.simulation.events.critical_path import (
     path_weights,
 )
 from evaluators.simulation.events.run import EventRun
-from evaluators.simulation.replication import Detail, Totals
+from evaluators.simulation.replication import Detail, Totals, run_batches
 from evaluators.simulation.workload import workload
 
 
@@ -34,17 +36,14 @@ def critical_path(
     """The totals after the warm-up, and the time saved by one more of each decision."""
     run = EventRun(plant, design, seed)
     run.advance(warm_up)
-    totals_before, detail_before = run.totals(), run.detail()
+    before = run.detail()
     run.trace()
-    run.advance(parts)
-    totals = Totals(*map(np.subtract, run.totals(), totals_before))
-    detail = Detail._make(map(np.subtract, run.detail(), detail_before))
+    totals = run_batches(run, 1, parts)
+    detail = Detail._make(map(operator.sub, run.detail(), before))
     weights = _weights(plant, run, detail)
     on_path = np.flatnonzero(weights[1:]) + 1
-    saved = _saved(
-        plant, design, run.state.steps[on_path], weights[on_path], detail, totals.clock[0]
-    )
-    return totals, saved
+    clock = float(totals.clock.sum())
+    return totals, _saved(plant, design, run.state.steps[on_path], weights[on_path], detail, clock)
 
 
 def _weights(plant: Plant, run: EventRun, detail: Detail) -> Floats:
@@ -68,9 +67,8 @@ def _saved(
 
     def summed(kind: int, values: Floats | float = 1.0) -> Floats:
         chosen = steps["kind"] == kind
-        return np.bincount(
-            np.maximum(steps["decision"][chosen], 0), (weights * values)[chosen], count
-        )
+        decisions = np.maximum(steps["decision"][chosen], 0)
+        return np.bincount(decisions, (weights * values)[chosen], count).astype(np.float64)
 
     waits = np.flatnonzero(steps["kind"] == WAITED)
     decisions = steps["decision"][waits]
@@ -87,12 +85,12 @@ def _saved(
     saved[:buffers] -= summed(RODE)[:buffers] * per_place
     saved[count - len(plant.crews) :] = np.nan
     halted = summed(HALTED, steps["time"]).sum()
-    return saved * clock / (clock - halted)
+    return saved * clock / (clock - float(halted))
 
 
 def _flows(
     plant: Plant, design: Design, detail: Detail, clock: float
-) -> tuple[Floats, Floats, Floats]:
+) -> tuple[Ints, Floats, Floats]:
     """By decision: its station, the rate of parts through it, and the share of its places or
     carriers that would be in use if no part ever waited."""
     firsts = [0] * plant.closed + [loop.first for loop in plant.carrier_loops]

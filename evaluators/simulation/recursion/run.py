@@ -68,7 +68,7 @@ class LineRun:
         return Detail(
             finished=draws["started"].astype(float),
             processing_time=drawn[self._numbers.rows["cycle"]] + repairs,
-            repair_time=repairs,
+            repair_time=repairs.astype(np.float64),
             blocked_time=(stages["blocked"] + kept_back) * (draws["onward_share"] > 0),
             starved_time=stages["starved"],
             time_with_parts=line.time_with_parts.copy(),

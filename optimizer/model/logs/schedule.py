@@ -61,8 +61,8 @@ class Calendar:
         first, last = self.wall(np.array([self.first, self.last]))
         for start, end, period in windows:
             origins = np.arange(first // period - 1, last // period + 1) * period + _FIRST_MONDAY
-            edges = (origins + edge - self._offset(origins + edge) for edge in (start, end))
-            found |= Spans.of(*edges)
+            starts, ends = (origins + edge - self._offset(origins + edge) for edge in (start, end))
+            found |= Spans.of(starts, ends)
         return found
 
     def _offset(self, moments: Floats) -> Floats:
@@ -81,7 +81,8 @@ def shift_without(windows: Sequence[Window]) -> Shift:
     for start, end, period in windows:
         origins = np.arange(-period, WEEK, period)
         week -= Spans.of(origins + start, origins + end)
-    minutes = Spans.of(*(np.round(edges / MINUTE) * MINUTE for edges in (week.starts, week.ends)))
+    starts, ends = (np.round(edges / MINUTE) * MINUTE for edges in (week.starts, week.ends))
+    minutes = Spans.of(starts, ends)
     return Shift(tuple(zip(minutes.starts.tolist(), minutes.ends.tolist(), strict=True)), WEEK)
 
 
@@ -156,7 +157,7 @@ def daily_breaks(calendar: Calendar, stops: Spans, days: int) -> list[Window]:
     # About a hundred stretches of a day could each be down by chance.
     is_sure = special.bdtrc(down - 1, days, usual_share) < _FALSE_ALARMS / 10
     shift = int(np.argmin(is_usual))
-    at = (np.flatnonzero(np.roll(is_usual, -shift)) + shift) * MINUTE
+    at = (np.flatnonzero(np.roll(is_usual, -shift)) + shift).astype(np.float64) * MINUTE
     found = Spans.of(at, at + MINUTE)
     windows = [
         Window(start, end, DAY)

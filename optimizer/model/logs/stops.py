@@ -97,7 +97,8 @@ def _stops_behind_others(stations: Sequence[Sequence[History]], age: float) -> t
     late = []
     for histories in stations:
         stops = histories[0].stops if len(histories) == 1 else NEVER
-        late.append(Spans.of(*map(histories[0].real_time, (stops.starts + age, stops.ends))))
+        starts, ends = map(histories[0].real_time, (stops.starts + age, stops.ends))
+        late.append(Spans.of(starts, ends))
     found, expected = 0, 0.0
     for at, histories in enumerate(stations):
         others = [spans for other, spans in enumerate(late) if other != at]

@@ -49,7 +49,7 @@ def share_filled(
         short_variance += term * shortness(pair.durations[kind], cycle)
     bursts *= 1 + (fit.level_short - 1) * short_variance / variance
     odds *= 1 + max(bursts, 0.0) / time * max(far - near, 0.0) / width
-    return 1 / (1 + odds) if root > 0 else 1 - 1 / (1 + odds)
+    return float(1 / (1 + odds) if root > 0 else 1 - 1 / (1 + odds))
 
 
 @hot_subkernel
@@ -74,4 +74,4 @@ def filled_in_loop(
     )
     swing *= settings[PART_OF_COUNT]
     skew = spread * (1 - filled - fit.loop_holes * filled)
-    return filled - skew * swing / (1 + swing * fit.loop_limit)
+    return float(filled - skew * swing / (1 + swing * fit.loop_limit))

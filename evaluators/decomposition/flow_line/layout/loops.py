@@ -136,7 +136,7 @@ def _carriers_per_part(plant: Plant, graph: Graph, loop: CarrierLoop) -> dict[in
         index: {block_of[inlet(plant, index, to)] for to, _ in carried_routes(plant, loop, index)}
         for index in stations
     }
-    carrying, weights = {loop.first: 1.0}, {}
+    carrying, weights = {loop.first: 1.0}, dict[int, float]()
     for _ in range(_MOST_PASSES):
         before = dict(weights)
         for index in stations:

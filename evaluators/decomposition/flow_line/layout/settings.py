@@ -135,4 +135,6 @@ def _members(loop: Loop) -> tuple[list[int], Floats]:
 
 
 def _count(designs: Ints, loop: Loop) -> Floats:
-    return np.zeros(len(designs)) if loop.decision is None else designs[:, loop.decision] * 1.0
+    if loop.decision is None:
+        return np.zeros(len(designs))
+    return designs[:, loop.decision].astype(np.float64)

@@ -144,7 +144,7 @@ def _of_mixture(weights: Floats, cumulants: Floats) -> Floats:
     means, variances, thirds = cumulants.T
     apart = means - weights @ means
     terms = [means, variances + apart**2, thirds + 3 * apart * variances + apart**3]
-    return np.array(terms) @ weights
+    return np.asarray(np.array(terms) @ weights)
 
 
 def _cumulants(time: Time) -> tuple[float, float, float]:

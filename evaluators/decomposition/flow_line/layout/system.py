@@ -64,7 +64,7 @@ def layout_of(plant: Plant) -> Layout:
     ]
     ports["jitter"] = jitters[ports["station"]]
     ports["swing"] *= own.sum(axis=1)[ports["station"]]
-    ports["fails_by_clock"] = while_idle.any(axis=1)[ports["station"]]
+    ports["fails_by_clock"] = while_idle[ports["station"]].any(axis=1)
 
     first_outputs, order = _cold_start(graph, own)
     reads = _reads(graph, ports, len(durations))
