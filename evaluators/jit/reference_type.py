@@ -5,6 +5,7 @@ import zlib
 from functools import cached_property
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
@@ -90,10 +91,9 @@ def _read_field(context: Any, builder: Any, reference: _Reference, address: Any,
 
 def _offset(context: Any, reference: _Reference, name: str) -> int:
     if name not in reference.offsets:
-        whole, position = (
-            context.get_value_type(reference.target),
-            reference.target.fields.index(name),
-        )
+        # As a structure, since numba makes an array of a tuple whose fields are of one type.
+        whole = ir.LiteralStructType([context.get_value_type(each) for each in reference.target])
+        position = reference.target.fields.index(name)
         reference.offsets[name] = whole.get_element_offset(context.target_data, position)
     return reference.offsets[name]
 

@@ -66,3 +66,9 @@ class Improvement:
 
         rows = [(at.station, at.key, at.change, at.gain, *at.interval) for at in self.levers]
         return frame_of(("station", "key", "change", "gain", "low", "high"), rows)
+
+    def _repr_html_(self) -> str:
+        from optimizer.report.notebook import scoped
+        from optimizer.report.pictures import lever_ranking
+
+        return scoped(lever_ranking(self))

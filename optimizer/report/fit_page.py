@@ -27,6 +27,10 @@ _MOST_CHARTS = 60
 
 
 def fit_page(fit: "Fit") -> str:
+    return render("fit_page.html", fit=fit, summary=fit_summary(fit))
+
+
+def fit_summary(fit: "Fit") -> Markup:
     plant = {station.name: station for station in fit.model.plant.stations}
     by_downtime = sorted(fit.stations, key=lambda each: -each.stop_lengths.sum() / each.scheduled)
     charted = {station.name for station in by_downtime[:_MOST_CHARTS] if station.modes}
@@ -39,7 +43,7 @@ def fit_page(fit: "Fit") -> str:
         )
         for station in fit.stations
     ]
-    return render("fit.html", fit=fit, unit=fit.model.time_unit, stations=stations)
+    return Markup(render("fit.html", fit=fit, unit=fit.model.time_unit, stations=stations))
 
 
 def _chart(station: FittedStation) -> Markup:

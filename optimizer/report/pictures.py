@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from evaluators.result import StationResult
+from optimizer.improvement.result import Improvement
 from optimizer.model import Model
-from optimizer.report import shapes
+from optimizer.report import levers, shapes
 from optimizer.report.answer import cautions, headline, purchases
 from optimizer.report.answer.remarks import remarks
 from optimizer.report.designs import design_of
@@ -20,6 +21,7 @@ __all__ = [
     "decision_summary",
     "front_chart",
     "front_designs",
+    "lever_ranking",
     "plant_drawing",
     "run_drawing",
     "styles",
@@ -71,6 +73,10 @@ def run_drawing(run: Run, model: Model) -> Markup:
     """The plant as recommended, with its changes from today."""
     design, before = design_of(model, run.recommended), model.today if run.baseline else None
     return plant_drawing(model, design, run.stations, run.bottleneck, before)
+
+
+def lever_ranking(found: Improvement) -> Markup:
+    return Markup(render("levers.html", found=found, levers=levers))
 
 
 def time_table(stations: Sequence[StationResult], bottleneck: str | None) -> Markup:

@@ -8,7 +8,7 @@ from optimizer.report import formats, shapes
 from optimizer.report.answer import cautions, headline, purchases
 from optimizer.report.designs import design_of
 from optimizer.report.page import render
-from optimizer.report.pictures import front_chart, front_designs, plant_drawing
+from optimizer.report.pictures import front_chart, front_designs, lever_ranking, plant_drawing
 from optimizer.report.schedule import scheduled_rates
 from optimizer.ui import figures, grids, questions
 from optimizer.ui.sources import LOG_OPTIONS, example_models
@@ -25,6 +25,7 @@ _HELPERS = {
     "front_designs": front_designs,
     "grids": grids,
     "headline": headline,
+    "lever_ranking": lever_ranking,
     "plant_drawing": plant_drawing,
     "purchases": purchases,
     "questions": questions,

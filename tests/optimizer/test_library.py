@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from jupyter_client.manager import start_new_kernel
 
-from optimizer import evaluate, load_model, load_run, optimize, run_study
+from optimizer import evaluate, improve, load_model, load_run, optimize, run_study
 from tests.cases import CONFIGS, ROOT
 from tests.optimizer.study.studies import PATIENCE
 
@@ -30,7 +30,7 @@ def test_results_give_frames(tmp_path):
     assert list(front.columns) == list(pd.read_csv(tmp_path / "front.csv").columns)
     pd.testing.assert_frame_equal(load_run(tmp_path).to_frame(), front)
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(run)).to_frame(), front)
-    for result in load_model(PAIR), evaluate(PAIR), load_run(tmp_path / "run.json"):
+    for result in load_model(PAIR), evaluate(PAIR), improve(PAIR), load_run(tmp_path / "run.json"):
         assert "&lt;b&gt;" in result._repr_html_()
 
 
@@ -110,3 +110,15 @@ def test_a_long_call_shows_progress_and_can_be_interrupted(kernel, call):
     assert shown[0].startswith("<progress")
     assert shown[-1] == ""
     assert run_cell(kernel, f"evaluate({PAIR})")[0]["status"] == "ok"
+
+
+def test_the_example_notebook_runs_and_draws_its_results(kernel):
+    cells = json.loads((ROOT / "docs" / "example.ipynb").read_text("utf-8"))["cells"]
+    drawn = []
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            reply, shown = run_cell(kernel, "".join(cell["source"]))
+            assert reply["status"] == "ok", reply
+            drawn += shown
+    for expected in ("<svg", "what one change would gain", "What to buy", "Stops against the fit"):
+        assert any(expected in each for each in drawn), expected

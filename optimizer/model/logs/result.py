@@ -125,6 +125,12 @@ class Fit:
 
         return fit_page(self)
 
+    def _repr_html_(self) -> str:
+        from optimizer.report.fit_page import fit_summary
+        from optimizer.report.notebook import scoped
+
+        return scoped(fit_summary(self))
+
     def save(self, out: str | PathLike[str]) -> "Fit":
         """Write the model to a YAML or JSON file, and the page beside it."""
         file = Path(out)

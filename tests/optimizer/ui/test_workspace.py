@@ -148,3 +148,11 @@ def test_every_field_of_an_example_takes_back_what_it_shows(name):
         for field in fields
         if field.text and opened.with_text(field.place, field.text) is not opened
     ]
+
+
+def test_the_levers_are_ranked(visitor):
+    """Two machines in series with one place make 3/4 of their rate, and with two places 4/5."""
+    visitor.drop({"pair.yaml": TWO_MACHINES})
+    visitor.do("show", tab="levers")
+    visitor.do("rank_levers")
+    assert "Another buffer place before Mill +6.67% 0.8000/min" in visitor.reads("levers")
