@@ -1,17 +1,16 @@
 """Fit the constants of `flow-line`, on other plants than its accuracy is reported on.
 
-python -m benchmarks.flow_line_tuning [--count N]
+python -m benchmarks.flow_line_tuning
 
 It starts from the constants in use, and prints those that fit best.
 """
 
-import argparse
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from benchmarks.flow_line_cases import GROUPS, TUNING_SEED, Case, cases
+from benchmarks.flow_line_cases import TUNING_SEED, Case, cases
 from evaluators.arrays import Floats
 from evaluators.decomposition import flow_line
 from evaluators.decomposition.flow_line.calibration import Calibration
@@ -23,6 +22,16 @@ _WEIGHTS = np.array([1.0, 0.2, 0.06])
 # Beyond this weighted error a plant counts linearly, so that none rules the fit.
 _OUTLIER = 2.0
 _NUDGE = 1e-4
+# Plants of each kind, by group: most of those that factories are likeliest to have.
+_COUNTS = {
+    "plants": 16,
+    "varied": 16,
+    "tight": 8,
+    "pallets": 10,
+    "lines": 32,
+    "wider": 8,
+    "exponential": 32,
+}
 
 
 def fit(sample: Sequence[Case], names: Sequence[str], most_steps: int) -> Calibration:
@@ -56,7 +65,7 @@ def fit(sample: Sequence[Case], names: Sequence[str], most_steps: int) -> Calibr
 
     start = np.zeros(len(names))
     options = {"loss": "soft_l1", "f_scale": _OUTLIER, "ftol": 4e-3, "max_nfev": most_steps}
-    return calibration(least_squares(residuals, start, jacobian, **options).x)
+    return calibration(least_squares(residuals, start, jacobian, verbose=2, **options).x)
 
 
 def _calibrate(solver: WarmSolver, calibration: Calibration) -> None:
@@ -96,10 +105,7 @@ def _derivatives(
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--count", type=int, default=12, help="plants of each kind (default 12)")
-    count = parser.parse_args().count
-    drawn = [case for group in GROUPS for case in cases(group, count, TUNING_SEED)]
+    drawn = [case for group, count in _COUNTS.items() for case in cases(group, count, TUNING_SEED)]
     best = fit([case for case in drawn if isinstance(case, Case)], Calibration._fields, 20)
     for name, value in best._asdict().items():
         print(f"{name} = {value:.3g}")

@@ -4,8 +4,6 @@
 #
 # As there, the two presses differ slightly, and machines fail by the clock, also while idle. The
 # original has shifts and conveyor transit times too, so its throughput is not this model's.
-#
-# The offer of a third press is invented. A place costs 1, and the press as much as 100 places.
 name: Press line
 time_unit: s
 stations:
@@ -30,8 +28,6 @@ stations:
     failure_clock: elapsed
     machines: [{}, {cycle_time: 176, availability: 87.69%}]
     buffer: 6
-    max_machines: 3
-    machine_cost: 100
   - name: Quality
     cycle_time: 41
     availability: 85.87%

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from optimizer.improvement.ranking import improve
     from optimizer.improvement.result import Improvement
     from optimizer.model import Model, load_model
-    from optimizer.model.logs.fitting import fit
+    from optimizer.model.logs.library import fit
     from optimizer.model.logs.result import Fit
     from optimizer.notebook.evaluation import Evaluation
     from optimizer.pipeline.optimization import optimize
@@ -53,7 +53,7 @@ _HOMES = {
     "SaveError": "optimizer.errors",
     "StudyResult": "optimizer.study.result",
     "evaluate": "optimizer.evaluation",
-    "fit": "optimizer.model.logs.fitting",
+    "fit": "optimizer.model.logs.library",
     "improve": "optimizer.improvement.ranking",
     "load_model": "optimizer.model",
     "load_run": "optimizer.runs.redraw",

@@ -60,12 +60,11 @@ def fit(
     """Make a model from machine logs: stops, and cycle times and routes where they show."""
 
     def command() -> None:
+        import optimizer
         from optimizer.cli import terminal
-        from optimizer.inputs import checked_seed
-        from optimizer.model.logs import fitting
 
         with terminal.progress() as progress:
-            found = fitting.fit(
+            found = optimizer.fit(
                 logs,
                 model,
                 out=out or (None if as_json else _free_name((model or logs[0]).stem)),
@@ -81,7 +80,7 @@ def fit(
                 shift=shift,
                 longest_stop=longest_stop,
                 sheet=sheet,
-                seed=checked_seed(seed),
+                seed=seed,
                 progress=progress,
             )
         terminal.show(found.to_dict() if as_json else _show_fit(found), found.doubts)

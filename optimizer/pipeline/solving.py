@@ -28,8 +28,9 @@ from optimizer.search.target import may_meet
 Journal = Callable[[], Path | None]
 
 
-# The spread of plausible plants changes a little with the design, so the aim is taken again.
-_CONFIDENCE_ROUNDS = 3
+# The spread of plausible plants changes with the design, so the aim is taken again, until it is
+# no more than this share above what its own design needs: about half a point of chance.
+_CONFIDENCE_ROUNDS, _SPARE_AIM = 4, 1e-3
 
 
 def solve(request: Request, clock: Clock, journal: Journal = lambda: None) -> Run:
@@ -69,24 +70,39 @@ def _search_with_confidence(
     request: Request, space: Space, clock: Clock, journal: Journal
 ) -> tuple[Exploration, Refinement]:
     """For a chance of reaching the target, the model must make more than the target."""
-    model, goal, aim = request.model, request.goal, request.goal.target
-    explored, refined = _search(request, space, clock, journal)
-    for attempt in range(_CONFIDENCE_ROUNDS):
-        if goal.confidence is None or goal.target is None or aim is None:
+    model, goal = request.model, request.goal
+    found = _search(request, space, clock, journal)
+    if goal.confidence is None or goal.target is None:
+        return found
+    aims, spares, safe = [goal.target], list[float](), None
+    for attempt in range(_CONFIDENCE_ROUNDS + 1):
+        design = found[1].design
+        doubt = uncertainty(model.plant_for(design), design, request.entropy(Stage.CHANCE))
+        if doubt is None:
+            return found
+        spares.append(aims[-1] - doubt.throughput_needed(goal.target, goal.confidence))
+        if spares[-1] >= 0 and (safe is None or model.cost(design) < model.cost(safe[1].design)):
+            safe = found
+        if 0 <= spares[-1] <= _SPARE_AIM * goal.target or attempt == _CONFIDENCE_ROUNDS:
             break
-        plant = model.plant_for(refined.design)
-        doubt = uncertainty(plant, refined.design, request.entropy(Stage.CHANCE))
-        needed = doubt.throughput_needed(goal.target, goal.confidence) if doubt else aim
-        if doubt is None or (attempt and needed <= aim):
-            break
-        aim = needed
+        aims.append(_next_aim(aims, spares, _SPARE_AIM / 2 * goal.target))
         try:
-            obstacles.check_target(space, aim)
-            raised = replace(request, goal=replace(goal, target=aim))
-            explored, refined = _search(raised, space, clock, journal)
+            obstacles.check_target(space, aims[-1])
+            raised = replace(request, goal=replace(goal, target=aims[-1]))
+            found = _search(raised, space, clock, journal)
         except InfeasibleError as error:
-            raise obstacles.too_few_stops(model, goal, aim, error) from None
-    return explored, refined
+            if safe is None:
+                raise obstacles.too_few_stops(model, goal, aims[-1], error) from None
+            break
+    return safe or found
+
+
+def _next_aim(aims: list[float], spares: list[float], wanted_spare: float) -> float:
+    """By the secant method. The slope is near 1, and is kept there whatever noise says."""
+    slope = 1.0
+    if len(aims) > 1:
+        slope = min(max((spares[-1] - spares[-2]) / (aims[-1] - aims[-2]), 0.5), 2.0)
+    return aims[-1] + (wanted_spare - spares[-1]) / slope
 
 
 def _search(

@@ -51,7 +51,11 @@ def all_designs(run: Run) -> list[Listed]:
     listed = [Listed("recommended", run.recommended)]
     if run.baseline:
         listed.append(Listed("today", run.baseline))
-    others = (each for each in run.front if not same_design(each, run.recommended))
+    others = (
+        each
+        for each in run.front
+        if not (same_design(each, run.recommended) or same_design(each, run.baseline))
+    )
     return listed + [Listed("front", each) for each in others]
 
 

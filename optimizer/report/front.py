@@ -31,8 +31,7 @@ def front_designs(run: Run) -> list[Listed]:
     distinct = (
         each
         for each in all_designs(run)
-        if each.role == "recommended"
-        or not same_design(each.design, run.recommended if each.role == "today" else run.baseline)
+        if each.role != "today" or not same_design(each.design, run.recommended)
     )
     return sorted(distinct, key=lambda each: each.design.cost)
 

@@ -79,6 +79,8 @@ class Workspace:
         model = draft.model
         if last and last.origin.model and last.reading.source.path == source.path:
             draft = draft.with_changes_of(last)
+            if self.question == questions.first_question(last.origin.model):
+                self.question = questions.first_question(model)
         else:
             self.question, self.station = questions.first_question(model), 0
         self.tab = tab or ("reading" if model is None or model.doubts or source.logs else "changes")

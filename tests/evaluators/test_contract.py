@@ -34,7 +34,7 @@ MODELS = {
 
 
 def run(method, model):
-    return methods.evaluate(model.plant, model.today, method, Settings(precision=0.01))
+    return methods.evaluate(model.plant, model.today, method, Settings(precision=0.01, effort=0.05))
 
 
 def check_contract(model, result):

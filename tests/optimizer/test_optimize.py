@@ -163,10 +163,10 @@ def test_a_search_on_simulation_is_repeatable_and_validated_on_other_numbers():
         {"cycle_time": 1.7, "mtbf": 30, "mttr": 4, "next": "exit"},
         {"cycle_time": 0.2},
     )
-    run = optimize(model, budget=4)
+    run = optimize(model, budget=4, method="simulation")
     assert (run.method, run.recommended.buffers) == ("simulation", {"S2": 4, "S3": 0})
     assert run.recommended.throughput != run.recommended.validation.throughput
-    assert run.to_dict() == optimize(model, budget=4).to_dict()
+    assert run.to_dict() == optimize(model, budget=4, method="simulation").to_dict()
 
 
 @pytest.mark.parametrize("method", ["tandem", "merge", "merge-mg1", "merge-symmetric", "closed"])

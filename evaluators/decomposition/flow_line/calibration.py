@@ -66,3 +66,11 @@ class Calibration(NamedTuple):
     lot_swing: float = 0.5
     # The share of the time on a conveyor that costs places.
     transit: float = 1.0
+    conveyor_slack: float = 0.5
+    conveyor_calm: float = 3.0
+    conveyor_places: float = 0.1
+    chain_share: float = 0.8
+    chain_calm: float = 2.0
+    lump_places: float = 0.05
+    beat: float = 0.15
+    beat_fading: float = 1.0

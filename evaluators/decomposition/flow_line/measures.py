@@ -33,7 +33,8 @@ class Measures:
         tables: FlowTables = system.parameters
         blocks, ports, durations = tables.blocks, tables.ports, tables.pair.durations
         self._size, self._own = len(plant), tables.own.sum(axis=1)
-        self._work = self._own * [1 - machine.repair_share for machine in machines]
+        self._work = self._own * [machine.work_share for machine in machines]
+        self._repairs = self._own * [machine.repair_share for machine in machines]
         self._up_while_idle = 1 / (1 + tables.while_idle.sum(axis=1))
         self._counted = counted_shares(plant)
         self._leaving = self._counted + plant.column("scrap_share")
@@ -72,9 +73,9 @@ class Measures:
 
     def stations(self, solution: FixedPoint) -> StationTimes:
         times, lost = self._times(solution)
-        busy, idle = self._work / times, self._by_station(lost) * self._up_while_idle
-        blocked = self._by_station(lost * ~self._receives) * self._up_while_idle
-        found = (self._flows / times, busy, np.maximum(1 - busy - idle, 0.0), blocked)
+        busy, down = self._work / times, 1 - self._up_while_idle * (1 - self._repairs / times)
+        blocking = self._by_station(lost * ~self._receives) / (self._by_station(lost) + 1e-300)
+        found = (self._flows / times, busy, np.maximum(down, 0.0), blocking * (1 - busy - down))
         return StationTimes(*(each[: self._size] for each in found))
 
     def _times(self, solution: FixedPoint) -> tuple[Floats, Floats]:

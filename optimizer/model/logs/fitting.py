@@ -9,7 +9,7 @@ from typing import Any
 from evaluators import methods
 from evaluators.errors import DesignError, MethodError
 from evaluators.plant.shifts import Shift
-from evaluators.result import DEFAULT_SEED, Evaluation, Settings
+from evaluators.result import Evaluation, Settings
 from optimizer.model import limits
 from optimizer.model.build import time_unit_of
 from optimizer.model.definition import Model
@@ -18,16 +18,15 @@ from optimizer.model.faults import ModelError, listed, shown, suggestion
 from optimizer.model.load import build_model, load_model
 from optimizer.model.logs import remarks, routes, stations
 from optimizer.model.logs.histories import Basis, History, Hours, histories_of
-from optimizer.model.logs.options import Account, Options, Pairs, Words, as_pairs, as_words
-from optimizer.model.logs.result import Fit, check_destination
+from optimizer.model.logs.options import Account, Options
+from optimizer.model.logs.result import Fit
 from optimizer.model.logs.rows import read_rows
 from optimizer.model.logs.stations import FittedStation
 from optimizer.model.logs.stops import fit_stops, hold_each_other_up
 from optimizer.model.plant.shifts import parse_shift
-from optimizer.model.quantities import SECONDS, parse_duration, read_time
+from optimizer.model.quantities import SECONDS
 from optimizer.model.schema import Entries
 from optimizer.model.values import name_in, parse_clock
-from optimizer.notebook.progress import with_progress_bar
 
 # Well below the sampling error of any log.
 _PRECISION = 0.005
@@ -36,83 +35,17 @@ _ROUNDS = 3
 _DOCUMENTS = (".yaml", ".yml", ".toml", ".json")
 
 
-@with_progress_bar
-def fit(
-    logs: Any,
-    model: Model | str | PathLike[str] | Mapping[str, Any] | None = None,
-    *,
-    out: str | PathLike[str] | None = None,
-    columns: Pairs = None,
-    station: Pairs = None,
-    stop: Words = None,
-    working: Words = None,
-    idle: Words = None,
-    ignore: Words = None,
-    date_order: str | None = None,
-    timezone: str | None = None,
-    unit: str | None = None,
-    shift: str | None = None,
-    longest_stop: str | None = None,
-    sheet: str | None = None,
-    seed: int = DEFAULT_SEED,
-    progress: Callable[[str, float], None] | None = None,
+def fit_logs(
+    logs: Sequence[Any],
+    model: Any,
+    options: Options,
+    seed: int,
+    report: Callable[[str, float], None],
 ) -> Fit:
-    """Fit the stops of machines, and what else their logs show.
-
-    Parameters
-    ----------
-    logs
-        A CSV or xlsx file or a DataFrame, or a list of them.
-    model
-        Its stations are filled in, and all else stays. Without it, the log's machines are listed.
-    out
-        A YAML or JSON file to write the model to. The page is written beside it, as HTML.
-    columns
-        Headers by role, such as `{"machine": "Asset"}`, where they are not found.
-    station
-        Stations by the names of machines in the log; or one name, for a log that names none.
-    stop, working, idle, ignore
-        The states or reasons that are stops, work, starved or blocked time, and planned time.
-    date_order
-        "dmy" or "mdy", where the log does not settle it.
-    timezone
-        Such as "Europe/Berlin": of times that name none, and of the plant's own clock.
-    unit
-        Of durations and times that are bare numbers: "s", "min", "h" or "d".
-    shift
-        The hours worked, such as "Mon-Fri 06:00-22:00". By default the model's, or else the log's.
-    longest_stop
-        Such as "8 h". Longer stops are left out, as shutdowns.
-    sheet
-        The sheet of a workbook that holds the log, or else the model.
-    seed
-        Of the simulation that compares the model with the log.
-    progress
-        Told the stage and the share of the work that is done.
-    """
-    logs = list(logs) if isinstance(logs, list | tuple) else [logs]
-    if not logs:
-        raise ModelError("there is no log to fit. Name a CSV or xlsx file.")
-    if out is not None:
-        check_destination(Path(out))
-    options = Options(
-        columns=as_pairs(columns, "--columns"),
-        stations=as_pairs(station, "--station", bare=True),
-        stop=as_words(stop),
-        working=as_words(working),
-        idle=as_words(idle),
-        ignore=as_words(ignore),
-        date_order=date_order,
-        timezone=timezone,
-        unit=unit,
-        longest_stop=None if longest_stop is None else _longest(longest_stop),
-        sheet=sheet,
-    )
-    report = progress or (lambda stage, share: None)
     in_workbook = any(
         isinstance(log, str | PathLike) and ".xls" in Path(log).suffix.lower() for log in logs
     )
-    base, account = _base_document(model, None if in_workbook else sheet), Account()
+    base, account = _base_document(model, None if in_workbook else options.sheet), Account()
     report("Reading", 0.0)
     rows = read_rows(logs, options, account)
     report("Fitting", 0.6)
@@ -123,7 +56,7 @@ def fit(
     shifts = {
         machine: _shift(text)
         for machine, name in station_of.items()
-        if (text := shift or given.get(name, {}).get("shift") or (base or {}).get("shift"))
+        if (text := options.shift or given.get(name, {}).get("shift") or (base or {}).get("shift"))
     }
     hours = Hours(rows, shifts, options, account)
     fitted = _fit_stations(rows, visits, station_of, given, hours, account)
@@ -156,17 +89,7 @@ def fit(
         doubts=(),
     )
     doubts = (*guessed, *account.warnings, *remarks.doubts(result, given, flow is not None))
-    result = replace(result, doubts=doubts)
-    return result if out is None else result.save(out)
-
-
-def _longest(text: str) -> float:
-    try:
-        if read_time(text).unit is None:
-            raise ModelError(f"{shown(text)} needs a unit. Write it like 8h.")
-        return parse_duration(text, "s")
-    except ModelError as error:
-        raise ModelError(f"--longest-stop: {error}") from None
+    return replace(result, doubts=doubts)
 
 
 def _shift(text: object) -> Shift:

@@ -28,6 +28,7 @@ class Options:
     longest_stop: float | None = None
     """In seconds."""
     sheet: str | None = None
+    shift: str | None = None
 
 
 @dataclass

@@ -15,15 +15,16 @@ from optimizer.model.definition import Model
 from optimizer.model.documents import dump_model
 from optimizer.model.faults import ModelError, listed
 from optimizer.model.logs.options import Account
-from optimizer.model.logs.stations import FittedStation
-from optimizer.model.logs.timestamps import HOUR
 from optimizer.model.plant.shifts import shift_text
+from optimizer.model.quantities import SECONDS
 from optimizer.model.scaling import in_bare_numbers
 from optimizer.model.values import CONTROL_CHARACTER
 from optimizer.runs.files import json_text, write_file
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from optimizer.model.logs.stations import FittedStation
 
 _MARK = "Fitted by bufopt fit"
 
@@ -33,7 +34,7 @@ class Fit:
     """A model from machine logs, with all that was left out or assumed on the way."""
 
     model: Model
-    stations: tuple[FittedStation, ...]
+    stations: tuple["FittedStation", ...]
     rows: int
     """In the logs."""
     counts: Mapping[str, int]
@@ -151,8 +152,8 @@ def check_destination(file: Path) -> None:
             raise ModelError(f"--out: {path} exists already, and is left as it is. Name another.")
 
 
-def summary(station: FittedStation) -> str:
-    hours = wording.number(station.scheduled / len(station.histories) / HOUR, 3)
+def summary(station: "FittedStation") -> str:
+    hours = wording.number(station.scheduled / len(station.histories) / SECONDS["h"], 3)
     machines = f" of {listed(station.machines)}" if station.machines != (station.name,) else ""
     down = station.stop_lengths.sum() / station.scheduled
     basis = station.basis.value

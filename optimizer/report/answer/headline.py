@@ -117,5 +117,5 @@ def _money_tile(run: Run, model: Model) -> list[Tile]:
         title = f"Profit per {run.time_unit or 'time unit'}"
         return [Tile(title, was, formats.rough_money(best.profit, currency), "after all costs")]
     if run.baseline and run.time_unit and has_prices(model):
-        return [Tile("Payback", "", "not known", "Give --margin, the margin on a part", "muted")]
+        return [Tile("Payback", "", "not known", "needs --margin, the margin a part", "muted")]
     return []

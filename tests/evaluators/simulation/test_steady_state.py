@@ -98,7 +98,10 @@ def test_batches_are_whole_weeks_of_a_shift_plan():
 
 @pytest.mark.parametrize("precision", [0.01, 0.001])
 def test_the_interval_is_as_tight_as_asked(precision):
-    result = simulate(load_model(CONFIGS / "three-machines.yaml"), precision=precision)
+    # In detail, the stations' own figures would keep it running for longer.
+    result = simulate(
+        load_model(CONFIGS / "three-machines.yaml"), precision=precision, detail=False
+    )
     low, high = result.interval
     assert precision / 4 < (high - low) / 2 / result.throughput <= precision
 

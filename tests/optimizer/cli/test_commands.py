@@ -1,5 +1,6 @@
 """The commands as users run them."""
 
+import csv
 import json
 import os
 import signal
@@ -118,23 +119,7 @@ def test_help_loads_nothing_heavy():
 
 def test_the_press_line_in_a_workbook_gives_the_answer_of_its_yaml(tmp_path):
     workbook = openpyxl.Workbook()
-    for row in [
-        (
-            "MachineName",
-            "Avg_Time_per_part_s",
-            "Availability_%",
-            "MTTR_s",
-            "Machines",
-            "Buffer",
-            "Scrap",
-        ),
-        ("Loading robot", 12, 90.49, 68, 1),
-        ("Conveyor", 6, 100, None, 1, 2),
-        ("Washing", 14, 80.89, 269, 1, 2),
-        ("Handling", 25, 97.79, 74, 1, 2),
-        ("Presses", 175, 87.79, 73, 2, 6),
-        ("Quality", 41, 85.87, 66, 1, 3, "8.9%"),
-    ]:
+    for row in csv.reader((CONFIGS / "press-line.csv").read_text("utf-8").splitlines()):
         workbook.active.append(row)
     workbook.save("press.xlsx")
     from_table, from_yaml = (

@@ -115,5 +115,5 @@ def test_a_scheduler_that_does_not_answer_is_named(reference, tmp_path, monkeypa
 
 def test_without_dask_the_extra_is_named(reference, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(BufoptError, match=r"bufopt\[cluster\]"):
+    with pytest.raises(BufoptError, match=r"dask\[distributed\]"):
         study_command(reference.file, None, "tcp://127.0.0.1:0", tmp_path / "out", False)

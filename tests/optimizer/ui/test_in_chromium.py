@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 from optimizer import load_model
-from tests.optimizer.study.studies import PATIENCE
 from tests.optimizer.ui.visitor import TWO_MACHINES
 
 pytestmark = pytest.mark.browser
@@ -37,7 +36,7 @@ def page(browser, visitor):
     """Fails on any console message, script error, or request that leaves the page's address."""
     faults, requests = [], []
     with browser.new_context(viewport={"width": 1280, "height": 640}) as context:
-        context.set_default_timeout(1000 * PATIENCE)
+        context.set_default_timeout(60_000)  # A first call compiles.
         page = context.new_page()
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
@@ -135,7 +134,7 @@ def test_by_keyboard_alone(page):
 
 def test_names_stay_text(page):
     name = "</title></td><img src=x>'{{7*7}}"
-    drop(page, "<b>'x.csv", f"Station,Cycle time (s),cv,{name}\nSaw,50,1,1\n{name},60,1,2\n")
+    drop(page, "<b>'x.csv", f"Station,Cycle time (s),cv,{name}\nSaw,50,1,\n{name},60,1,2\n")
     sees(page, "#bottleneck", name)
     sees(page, "#reading td", name)
     page.get_by_label("Read column D").select_option("buffer")

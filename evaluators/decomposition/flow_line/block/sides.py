@@ -59,6 +59,9 @@ def combine(
         jitter += share**3 * (
             port.jitter / port.flow + _swing(port, settings[PLACES], fit.lot_swing)
         )
+        # Unequal machines cannot keep in step, which a place or two evens out.
+        beat = port.unequal * port.time / (1 + fit.beat_fading * settings[PLACES])
+        jitter += share**3 * fit.beat * beat * beat
         if len(ports) == 1 and port.chance == 1:
             for kind in range(len(durations)):
                 own_row[kind], row[kind] = own[kind], passed[kind]

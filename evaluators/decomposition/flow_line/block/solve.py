@@ -11,6 +11,7 @@ from evaluators.decomposition.flow_line.block.level import filled_in_loop, share
 from evaluators.decomposition.flow_line.block.sides import combine, share_out
 from evaluators.decomposition.flow_line.block.tables import (
     BLOCKED,
+    CHAIN_TIME,
     FLOOR,
     LEAST_TIME,
     OWN,
@@ -139,8 +140,20 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
             rows[OWN_DOWNSTREAM, kind] *= down_share
         # Each side's turn delays the other, which then has that much less to do meanwhile.
         places = 0.0
-    if tables.beyond_lines and settings[TRANSIT] > 0:
-        places = _convey(tables, settings, places, cycle, blocked, starved)
+    up_jitter, down_jitter = up.jitter * up_share, down.jitter * down_share
+    if tables.beyond_lines and settings[TRANSIT] + settings[CHAIN_TIME] > 0:
+        up_running, up_calm = _slow(
+            tables, settings, pair.upstream, rows[OWN_UPSTREAM], blocked, cycle
+        )
+        down_running, down_calm = _slow(
+            tables, settings, pair.downstream, rows[OWN_DOWNSTREAM], starved, cycle
+        )
+        up_jitter, down_jitter = up_jitter * up_calm, down_jitter * down_calm
+        moving = settings[TRANSIT] / _larger(up_running, down_running)
+        places = max(places - fit.transit * moving, 0.0) + fit.conveyor_places * moving / (
+            1 + moving
+        )
+        places += fit.conveyor_slack * (2 - up_calm - down_calm)
 
     stopped, variance = 0.0, up.jitter + down.jitter
     for kind in range(1, kinds):
@@ -152,19 +165,20 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
         rounding += least * least / (least + variance)
     up = Side(
         up.time,
-        up.jitter * up_share + rounding,
+        up_jitter + rounding,
         up.further_machines,
         up.further_ports,
         up.held_by_others,
     )
     down = Side(
         down.time,
-        down.jitter * down_share + rounding,
+        down_jitter + rounding,
         down.further_machines,
         down.further_ports,
         0.0,
     )
     places += fit.merge_places * up.further_ports + fit.pool_places * down.further_ports
+    places += fit.lump_places * (block.gathered + block.released)
     places = correct(tables, up, down, places, step, cycle)
     root, span = solve_pair(pair, up.jitter, down.jitter, places, rows[BLOCKED], rows[STARVED])
     if up_share == 0:  # The two only take turns, as in Erlang's loss system.
@@ -178,8 +192,12 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
         rows[STARVED, kind] += starved[kind]
         time += rows[STARVED, kind]
         waited += rows[BLOCKED, kind]
-    sawtooth = (block.gathered + block.released) / 2
+    sawtooth = min(block.gathered + block.released, settings[PLACES]) / 2
     least = settings[TRANSIT] / time + sawtooth
+    if tables.beyond_lines and reserved > settings[PLACES]:
+        # The rest of a lump waits on a machine, which is half full on average meanwhile.
+        on_machines = block.gathered * (1 - down.time / time) - block.released * waited / time
+        least += (1 - settings[PLACES] / reserved) * on_machines / 2
     last_place = min(block.lost, settings[PLACES])
     most = max(settings[PLACES] - sawtooth - last_place, least)
     if tables.beyond_lines and block.in_loop:
@@ -204,32 +222,25 @@ def _cancel_echo(tables: FlowTables, block: Any, settings: Floats) -> None:
 
 
 @hot_subkernel
-def _convey(
-    tables: FlowTables,
-    settings: Floats,
-    places: float,
-    cycle: float,
-    blocked: Floats,
-    starved: Floats,
-) -> float:
-    """Slow both machines to what the conveyor can carry, and return the places that are left
-    beside the parts in transit."""
-    pair, least = tables.pair, settings[LEAST_TIME]
-    up_running = down_running = 0.0
-    for kind in range(len(pair.durations)):
-        short = shortness(pair.durations[kind], cycle)
-        up_running += short * pair.upstream[kind]
-        down_running += short * pair.downstream[kind]
-    up_slowed = _larger(up_running, least) - up_running
-    down_slowed = _larger(down_running, least) - down_running
-    pair.upstream[STEADY] += up_slowed
-    pair.downstream[STEADY] += down_slowed
-    tables.rows[OWN_UPSTREAM, STEADY] += up_slowed
-    tables.rows[OWN_DOWNSTREAM, STEADY] += down_slowed
-    blocked[STEADY] += up_slowed
-    starved[STEADY] += down_slowed
-    running = _larger(up_running + up_slowed, down_running + down_slowed)
-    return max(places - tables.calibration.transit * settings[TRANSIT] / running, 0.0)
+def _slow(
+    tables: FlowTables, settings: Floats, row: Floats, own_row: Floats, lost: Floats, cycle: float
+) -> tuple[float, float]:
+    """Slow a machine to the least time that the buffer allows. Returns its time for a part between
+    stops, and the share of its variation that is left, since it now has time to spare."""
+    durations, fit, running = tables.pair.durations, tables.calibration, 0.0
+    for kind in range(len(durations)):
+        running += shortness(durations[kind], cycle) * row[kind]
+    by_conveyor = _larger(running, settings[LEAST_TIME]) - running
+    running += by_conveyor
+    by_chain = fit.chain_share * (_larger(running, settings[CHAIN_TIME]) - running)
+    running, slowed = running + by_chain, by_conveyor + by_chain
+    calm = 1 / (1 + (fit.conveyor_calm * by_conveyor + fit.chain_calm * by_chain) / running)
+    row[STEADY] += slowed + (1 - calm) * row[1]
+    own_row[STEADY] += slowed + (1 - calm) * own_row[1]
+    row[1] *= calm
+    own_row[1] *= calm
+    lost[STEADY] += slowed
+    return running, calm
 
 
 @hot_subkernel

@@ -16,7 +16,7 @@ PORT = record_type(
     # its own row if the station fails by the clock.
     "station first_input starving_rows other_rows fails_by_clock returns",
     # `jitter` and `swing` are in the units of rows. `time` and `wait` are scratch space.
-    "flow station_flow chance machines lump jitter swing lot rank exit_weight time wait",
+    "flow station_flow chance machines lump unequal jitter swing lot rank exit_weight time wait",
 )
 BLOCK = record_type(
     # A block in a loop gives the parts that it holds as a further output. A closing block reads
@@ -27,10 +27,11 @@ BLOCK = record_type(
 )
 
 # The settings of a block, which follow from the design.
-SETTINGS = 9
-PLACES, TRANSIT, LEAST_TIME, WAY_ROUND, FLOOR = range(5)
+SETTINGS = 10
+# The least times for a part are those that the conveyor allows, and that a chain of set-ups does.
+PLACES, TRANSIT, LEAST_TIME, CHAIN_TIME, WAY_ROUND, FLOOR = range(6)
 # PART_OF_COUNT is the share of a loop's count that one part here takes.
-COUNT, STARVING_ROOM, BLOCKING_ROOM, PART_OF_COUNT = range(5, SETTINGS)
+COUNT, STARVING_ROOM, BLOCKING_ROOM, PART_OF_COUNT = range(6, SETTINGS)
 
 # Rows of scratch space, after the two machines' own stoppages.
 OWN_UPSTREAM, OWN_DOWNSTREAM, OWN, PASSED, BLOCKED, STARVED = range(6)

@@ -1,5 +1,7 @@
 """What the sequence of products does to each station: set-ups, and swings of its speed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from evaluators.arrays import Floats
@@ -9,13 +11,27 @@ from evaluators.plant.products import product_mix
 from evaluators.plant.stations import FailureClock
 
 
+class Origin(NamedTuple):
+    """Of a station's lots."""
+
+    source: int
+    feeder: int | None
+    overtaken: float
+    """The parts of each lot that the next overtakes on the way."""
+
+
+def has_setups_by_lot(plant: Plant) -> bool:
+    in_lots = len(plant.products) > 1 and not plant.random_sequence
+    return in_lots and any(each.setup_time for at in plant.stations for each in at.kinds_of_machine)
+
+
 def lot_lengths(plant: Plant, flows: Floats) -> Floats:
     """By station: the mean number of its parts from one lot."""
     lengths = np.ones(len(plant))
     if plant.products and not plant.random_sequence:
         mean_lot = float(np.mean([product.lot for product in plant.products]))
-        for index, (source, _) in _origins(plant).items():
-            lengths[index] = max(mean_lot * flows[index] / flows[source], 1.0)
+        for index, origin in origins(plant).items():
+            lengths[index] = max(mean_lot * flows[index] / flows[origin.source], 1.0)
     return lengths
 
 
@@ -29,25 +45,25 @@ def change_chances(plant: Plant, flows: Floats) -> Floats:
     if plant.random_sequence or len(mix) < 2:
         return np.full(len(plant), at_random)
     overtaken = np.zeros(len(plant))
-    for index, (_, parts) in _origins(plant).items():
-        overtaken[index] = parts
+    for index, origin in origins(plant).items():
+        overtaken[index] = origin.overtaken
     at_once = plant.column("batch") * plant.machines
     in_order = np.minimum(at_once / lot_lengths(plant, flows), 1.0)
     return np.asarray(np.minimum(in_order * (1 + 2 * overtaken), np.maximum(in_order, at_random)))
 
 
-def _origins(plant: Plant) -> dict[int, tuple[int, float]]:
-    """By station: where its lots are made, and how many parts of each are overtaken on the way."""
-    origins = {entry: (entry, 0.0) for entry in ((0,) if plant.closed else plant.entries)}
-    reached = list(origins)
+def origins(plant: Plant) -> dict[int, Origin]:
+    """By station."""
+    found = {entry: Origin(entry, None, 0.0) for entry in ((0,) if plant.closed else plant.entries)}
+    reached = list(found)
     for index in reached:
-        source, overtaken = origins[index]
+        source, _, overtaken = found[index]
         for after in plant.successors[index]:
             assembles = plant.stations[after].assembles
-            if after not in origins and (not assembles or assembles[0].feeder == index):
-                origins[after] = (source, overtaken + _overtaken_at(plant, index))
+            if after not in found and (not assembles or assembles[0].feeder == index):
+                found[after] = Origin(source, index, overtaken + _overtaken_at(plant, index))
                 reached.append(after)
-    return origins
+    return found
 
 
 def _overtaken_at(plant: Plant, index: int) -> float:

@@ -6,6 +6,8 @@ from evaluators.arrays import Floats, Ints
 from evaluators.decomposition.flow_line.block import tables
 from evaluators.decomposition.flow_line.layout.graph import graph_of
 from evaluators.decomposition.flow_line.layout.loops import Loop, WayRound, loops_of
+from evaluators.decomposition.flow_line.layout.product_runs import has_setups_by_lot
+from evaluators.decomposition.flow_line.layout.setup_chains import SetupChains
 from evaluators.decomposition.flow_line.layout.stoppages import stay
 from evaluators.plant.definition import Plant
 from evaluators.plant.stations import UNLIMITED, Conveyor
@@ -40,6 +42,8 @@ class BlockSettings:
                 for port, is_delay in zip(ports, self._is_delay, strict=True)
             ]
         )
+        self._chains = SetupChains(plant, flows, pace) if has_setups_by_lot(plant) else None
+        self._by_buffer = np.argsort(self._buffers)
         self._return_times = np.array([loop.return_time for loop in plant.carrier_loops]) / pace
         self._on_machines = np.array(
             [
@@ -61,13 +65,19 @@ class BlockSettings:
             return found
         buffered, ways_back = found[:, : len(self._starts)], found[:, len(self._starts) :]
         places = designs[:, self._buffers].astype(np.float64)
+        transits = self._transit_time + self._transit_per_place * places
         if self._conveys:
-            transits = self._transit_time + self._transit_per_place * places
             buffered[..., tables.TRANSIT] = self._by_block(transits * self._shares)
             buffered[..., tables.LEAST_TIME] = 1 / self._by_block(
                 places / (transits + 1e-30) + 1e-30
             )
             buffered[..., tables.LEAST_TIME] *= buffered[..., tables.TRANSIT] > 0
+        if self._chains:
+            least = self._chains.least_times(
+                places[:, self._by_buffer], transits[:, self._by_buffer]
+            )
+            rates = 1 / (least[:, self._buffers] + 1e-30)
+            buffered[..., tables.CHAIN_TIME] = 1 / self._by_block(rates)
         if self._is_delay.any():
             buffered[..., tables.TRANSIT] += self._by_block((self._stays * self._shares)[None])
             places[:, self._is_delay] = UNLIMITED

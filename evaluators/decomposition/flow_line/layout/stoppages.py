@@ -20,6 +20,9 @@ from evaluators.plant.times import Distribution, Time
 # A buffer's level forgets its past over some tens of cycles. To it, stops that are much rarer
 # than that come at random, however regular they are.
 _MEMORY = 40.0
+# Neighbours set up at the same part, so a buffer feels only about this share of a set-up's length.
+# What adds up along the line is left to `setup_chains`.
+_SETUPS_APART = 0.4
 # The own time of a pure delay, as a share of its cycle: none to speak of, but it has a rate.
 _NEXT_TO_NONE = 1e-9
 
@@ -36,8 +39,10 @@ class FlowMachine(NamedTuple):
     delays: list[Delay]
     while_idle: list[Delay]
     """The stops by the clock, for each unit of time in which the station stands still anyway."""
+    work_share: float = 1.0
+    """Of its time at full speed, as is the next."""
     repair_share: float = 0.0
-    """Of its time at full speed."""
+    """Without the stops by the clock."""
 
     @property
     def time(self) -> float:
@@ -62,7 +67,7 @@ def flow_machine(plant: Plant, index: int, changes: float) -> FlowMachine:
     speed = copies * sum(1 / each.time for each in machines)
     # The ceiling knows better how stops overlap, and no estimate may pass it.
     scale = copies * max(speed / float(top_rates(plant)[index]), 1 / station.batch)
-    delays, while_idle, repair_share = [], [], 0.0
+    delays, while_idle, work_share, repair_share = [], [], 0.0, 0.0
     for machine in machines:
         share = 1 / machine.time / speed
         delays += [
@@ -72,8 +77,9 @@ def flow_machine(plant: Plant, index: int, changes: float) -> FlowMachine:
         while_idle += [
             Delay(copies * share * each.time, share * each.duration) for each in machine.while_idle
         ]
+        work_share += copies * share * machine.work_share
         repair_share += copies * share * machine.repair_share
-    return FlowMachine(delays, while_idle, repair_share)
+    return FlowMachine(delays, while_idle, work_share, repair_share)
 
 
 def stay(plant: Plant, index: int) -> float:
@@ -85,7 +91,10 @@ def _one_machine(plant: Plant, machine: Machine, changes: float) -> FlowMachine:
     work, variance, third = _cycle_cumulants(plant, machine, changes)
     delays = _cycle(work, variance, third)
     if machine.setup_time and changes and not plant.random_sequence:
-        delays += _stoppages(machine.setup_time, changes, 0.0)
+        delays += [
+            each._replace(duration=_SETUPS_APART * each.duration)
+            for each in _stoppages(machine.setup_time, changes, 0.0)
+        ]
         work += changes * machine.setup_time.mean
     for stop in machine.stops:
         if stop.clock is not FailureClock.ELAPSED:
@@ -102,7 +111,8 @@ def _one_machine(plant: Plant, machine: Machine, changes: float) -> FlowMachine:
             by_clock.append(Delay(ratio * (delays[0].time + delays[1].time + exposed), duration))
         others_down *= 1 + stop.repair.mean / stop.uptime.mean
     total = sum(delay.time for delay in delays + by_clock)
-    return FlowMachine(delays + by_clock, while_idle, 1 - work / total)
+    repairs = sum(delay.time for delay in delays) - work
+    return FlowMachine(delays + by_clock, while_idle, work / total, repairs / total)
 
 
 def _cycle(mean: float, variance: float, third: float) -> list[Delay]:

@@ -91,6 +91,7 @@ def _is_plain(plant: Plant, graph: Graph, blocks: Records, ports: Records) -> bo
         or ports["fails_by_clock"].any()
         or any(buffer.conveyor for buffer in plant.buffers)
         or (plant.machines >= UNLIMITED).any()
+        or product_runs.has_setups_by_lot(plant)
     )
 
 
@@ -169,6 +170,8 @@ def _port_table(plant: Plant, graph: Graph, flows: Floats, pace: float) -> Recor
         return np.append(by_station, [at_arrivals] * len(graph.arrivals))[station]
 
     table["machines"] = by_port(np.where(plant.machines < UNLIMITED, plant.machines, 1.0), 1.0)
+    unequal = [len(set(each.kinds_of_machine)) > 1 for each in plant.stations]
+    table["unequal"] = by_port(np.array(unequal), 0.0)
     table["swing"] = by_port(product_runs.swings(plant), 0.0)
     table["lot"] = by_port(product_runs.lot_lengths(plant, flows), 1.0)
     table["rank"] = [rank for block in graph.blocks for rank in _ranks(plant, block)]
