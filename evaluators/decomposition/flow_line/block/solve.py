@@ -11,7 +11,6 @@ from evaluators.decomposition.flow_line.block.level import filled_in_loop, share
 from evaluators.decomposition.flow_line.block.sides import combine, share_out
 from evaluators.decomposition.flow_line.block.tables import (
     BLOCKED,
-    CHAIN_TIME,
     FLOOR,
     LEAST_TIME,
     OWN,
@@ -141,19 +140,12 @@ def _solve_buffer(tables: FlowTables, block: Any, up: Side, down: Side, settings
         # Each side's turn delays the other, which then has that much less to do meanwhile.
         places = 0.0
     up_jitter, down_jitter = up.jitter * up_share, down.jitter * down_share
-    if tables.beyond_lines and settings[TRANSIT] + settings[CHAIN_TIME] > 0:
-        up_running, up_calm = _slow(
-            tables, settings, pair.upstream, rows[OWN_UPSTREAM], blocked, cycle
-        )
-        down_running, down_calm = _slow(
-            tables, settings, pair.downstream, rows[OWN_DOWNSTREAM], starved, cycle
-        )
+    if tables.beyond_lines and settings[TRANSIT] + settings[LEAST_TIME] > 0:
+        up_running, up_calm = _slow(tables, settings, OWN_UPSTREAM, blocked, cycle)
+        down_running, down_calm = _slow(tables, settings, OWN_DOWNSTREAM, starved, cycle)
         up_jitter, down_jitter = up_jitter * up_calm, down_jitter * down_calm
-        moving = settings[TRANSIT] / _larger(up_running, down_running)
-        places = max(places - fit.transit * moving, 0.0) + fit.conveyor_places * moving / (
-            1 + moving
-        )
-        places += fit.conveyor_slack * (2 - up_calm - down_calm)
+        places = max(places - settings[TRANSIT] / _larger(up_running, down_running), 0.0)
+        places += fit.spare_time_slack * (2 - up_calm - down_calm)
 
     stopped, variance = 0.0, up.jitter + down.jitter
     for kind in range(1, kinds):
@@ -223,18 +215,17 @@ def _cancel_echo(tables: FlowTables, block: Any, settings: Floats) -> None:
 
 @hot_subkernel
 def _slow(
-    tables: FlowTables, settings: Floats, row: Floats, own_row: Floats, lost: Floats, cycle: float
+    tables: FlowTables, settings: Floats, side: int, lost: Floats, cycle: float
 ) -> tuple[float, float]:
     """Slow a machine to the least time that the buffer allows. Returns its time for a part between
     stops, and the share of its variation that is left, since it now has time to spare."""
-    durations, fit, running = tables.pair.durations, tables.calibration, 0.0
+    durations, own_row, running = tables.pair.durations, tables.rows[side], 0.0
+    row = tables.pair.upstream if side == OWN_UPSTREAM else tables.pair.downstream
     for kind in range(len(durations)):
         running += shortness(durations[kind], cycle) * row[kind]
-    by_conveyor = _larger(running, settings[LEAST_TIME]) - running
-    running += by_conveyor
-    by_chain = fit.chain_share * (_larger(running, settings[CHAIN_TIME]) - running)
-    running, slowed = running + by_chain, by_conveyor + by_chain
-    calm = 1 / (1 + (fit.conveyor_calm * by_conveyor + fit.chain_calm * by_chain) / running)
+    slowed = _larger(running, settings[LEAST_TIME]) - running
+    running += slowed
+    calm = 1 / (1 + tables.calibration.spare_time * slowed / running)
     row[STEADY] += slowed + (1 - calm) * row[1]
     own_row[STEADY] += slowed + (1 - calm) * own_row[1]
     row[1] *= calm

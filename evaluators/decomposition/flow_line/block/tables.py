@@ -27,11 +27,11 @@ BLOCK = record_type(
 )
 
 # The settings of a block, which follow from the design.
-SETTINGS = 10
-# The least times for a part are those that the conveyor allows, and that a chain of set-ups does.
-PLACES, TRANSIT, LEAST_TIME, CHAIN_TIME, WAY_ROUND, FLOOR = range(6)
+SETTINGS = 9
+# LEAST_TIME is the least for a part that a conveyor, or a chain of set-ups, allows.
+PLACES, TRANSIT, LEAST_TIME, WAY_ROUND, FLOOR = range(5)
 # PART_OF_COUNT is the share of a loop's count that one part here takes.
-COUNT, STARVING_ROOM, BLOCKING_ROOM, PART_OF_COUNT = range(6, SETTINGS)
+COUNT, STARVING_ROOM, BLOCKING_ROOM, PART_OF_COUNT = range(5, SETTINGS)
 
 # Rows of scratch space, after the two machines' own stoppages.
 OWN_UPSTREAM, OWN_DOWNSTREAM, OWN, PASSED, BLOCKED, STARVED = range(6)

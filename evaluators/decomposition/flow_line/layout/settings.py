@@ -76,8 +76,8 @@ class BlockSettings:
             least = self._chains.least_times(
                 places[:, self._by_buffer], transits[:, self._by_buffer]
             )
-            rates = 1 / (least[:, self._buffers] + 1e-30)
-            buffered[..., tables.CHAIN_TIME] = 1 / self._by_block(rates)
+            least = 1 / self._by_block(1 / (least[:, self._buffers] + 1e-30))
+            buffered[..., tables.LEAST_TIME] = np.maximum(buffered[..., tables.LEAST_TIME], least)
         if self._is_delay.any():
             buffered[..., tables.TRANSIT] += self._by_block((self._stays * self._shares)[None])
             places[:, self._is_delay] = UNLIMITED
