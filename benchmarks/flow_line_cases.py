@@ -51,6 +51,12 @@ def _exponential(family: families.Family, most_stations: int) -> Draw:
     return lambda rng: family(rng, int(rng.integers(3, most_stations + 1)), 5)
 
 
+def _roomy_ring(rng: np.random.Generator) -> Document:
+    """With at most the pallets of a tight one, so that they are hardly ever blocked."""
+    document = _with_scaled_buffers(_exponential(families.ring, 8)(rng), 4, least=2)
+    return document | {"population": max(round(document["population"] * rng.uniform(0.25, 1)), 2)}
+
+
 def _varied(kind: str, rng: np.random.Generator) -> Document:
     return plants.random_plant(kind, rng, trade=plants.random_trade(rng))
 
@@ -71,7 +77,7 @@ def _short_of_pallets(kind: str, rng: np.random.Generator) -> Document:
     return _with_scaled_buffers(document, 30 ** rng.random())
 
 
-def _with_scaled_buffers(document: Document, scale: float) -> Document:
+def _with_scaled_buffers(document: Document, scale: float, least: int = 0) -> Document:
     def scaled(places, least):
         if isinstance(places, dict):
             return {feeder: scaled(each, least) for feeder, each in places.items()}
@@ -79,7 +85,7 @@ def _with_scaled_buffers(document: Document, scale: float) -> Document:
 
     for row in document["stations"]:
         if "buffer" in row:
-            row["buffer"] = scaled(row["buffer"], int("transit_time" in row))
+            row["buffer"] = scaled(row["buffer"], max(least, int("transit_time" in row)))
     return document
 
 
@@ -96,6 +102,7 @@ GROUPS: dict[str, dict[str, Draw]] = {
     "exponential": {
         "split": _exponential(families.split, 6),
         "ring": _exponential(families.ring, 8),
+        "roomy ring": _roomy_ring,
         "rework loop": _exponential(families.rework_loop, 8),
         "merge": _exponential(families.merge, 7),
         "closed network": _exponential(families.closed_network, 6),

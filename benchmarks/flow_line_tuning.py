@@ -27,7 +27,7 @@ _COUNTS = {
     "plants": 16,
     "varied": 16,
     "tight": 8,
-    "pallets": 10,
+    "pallets": 16,
     "lines": 32,
     "wider": 8,
     "exponential": 32,
@@ -48,12 +48,15 @@ def fit(sample: Sequence[Case], names: Sequence[str], most_steps: int) -> Calibr
             **dict(zip(names, (start * np.exp(logs)).tolist(), strict=True))
         )
 
+    errors = np.zeros((len(sample), len(_WEIGHTS)))
+
     def residuals(logs: Floats) -> Floats:
-        found = []
-        for case, solver in zip(sample, solvers, strict=True):
+        """A plant that does not converge keeps its last errors, or the fit would meet a wall."""
+        for row, case, solver in zip(errors, sample, solvers, strict=True):
             _calibrate(solver, calibration(logs))
-            found.append(_errors(solver.solve(case.design), case))
-        return np.concatenate([*found, logs])
+            if found := solver.solve(case.design):
+                row[:] = _errors(found, case)
+        return np.append(errors, logs)
 
     def jacobian(logs: Floats) -> Floats:
         nudged = [calibration(logs + step) for step in _NUDGE * np.eye(len(names))]
@@ -64,7 +67,7 @@ def fit(sample: Sequence[Case], names: Sequence[str], most_steps: int) -> Calibr
         return np.concatenate([*rows, np.eye(len(names))])
 
     start = np.zeros(len(names))
-    options = {"loss": "soft_l1", "f_scale": _OUTLIER, "ftol": 4e-3, "max_nfev": most_steps}
+    options = {"loss": "soft_l1", "f_scale": _OUTLIER, "ftol": 3e-4, "max_nfev": most_steps}
     return calibration(least_squares(residuals, start, jacobian, verbose=2, **options).x)
 
 
@@ -74,9 +77,7 @@ def _calibrate(solver: WarmSolver, calibration: Calibration) -> None:
     solver.fixed_point.system = system._replace(parameters=parameters)
 
 
-def _errors(found: Estimate | None, case: Case) -> Floats:
-    if found is None:
-        return np.full(len(_WEIGHTS), 5 * _OUTLIER)
+def _errors(found: Estimate, case: Case) -> Floats:
     off = (found.mean_parts - case.mean_parts) / sum(case.mean_parts)
     misplaced = np.sqrt(len(off) * off @ off)
     return 100 * _WEIGHTS * [np.log(found.throughput / case.throughput), off.sum(), misplaced]

@@ -169,4 +169,4 @@ def _new_share(
     # Places beyond the count are hardly ever used.
     usable = room / math.sqrt(1 + (room / (fit.closing_usable * count)) ** 2)
     far_enough = math.expm1(-usable / reach) ** 2
-    return far_enough * count / (count + fit.closing_return * duration)
+    return fit.closing_share * far_enough * count / (count + fit.closing_return * duration)
