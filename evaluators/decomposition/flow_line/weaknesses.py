@@ -62,7 +62,7 @@ def _of_setups(plant: Plant) -> Iterator[Weakness]:
     changes = product_runs.change_chances(plant, layout_of(plant).flows)
     over_work = (changes * setups / plant.column("cycle_time")).max()
     if over_work > 0.15:
-        yield Weakness(0.4 if over_work > 0.6 else 0.08, "where set-ups take much of the time")
+        yield Weakness(0.55 if over_work > 0.6 else 0.08, "where set-ups take much of the time")
 
 
 def _of_stations(plant: Plant, design: Design, found: Evaluation) -> Iterator[Weakness]:

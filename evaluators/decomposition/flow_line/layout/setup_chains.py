@@ -12,7 +12,7 @@ through it allows, as if it were a conveyor.
 
 import numpy as np
 
-from evaluators.arrays import Floats
+from evaluators.arrays import Bools, Floats, Ints
 from evaluators.decomposition.flow_line.layout import product_runs
 from evaluators.plant.definition import Plant
 from evaluators.plant.products import product_mix
@@ -57,7 +57,7 @@ class SetupChains:
         first = np.flatnonzero(self._feeders >= 0)
         flows, lots, slowest = self._flows, self._lots[first], self._loads[first]
         time = np.tile(self._passages[first], (len(places), 1))
-        held, chains = np.zeros_like(time), []
+        held, chains = np.zeros_like(time), list[tuple[Ints, Floats, Floats, Bools]]()
         while len(first) and len(chains) < _LONGEST_CHAIN:
             buffers, feeders = self._inlets[first], self._feeders[first]
             time = time + transits[:, buffers] + self._passages[feeders]
@@ -73,6 +73,6 @@ class SetupChains:
         longer = np.zeros((len(places), len(first)))
         for buffers, through, load, goes_on in reversed(chains):
             load[:, goes_on] = np.maximum(load[:, goes_on], longer)
-            np.maximum.at(least, (slice(None), buffers), load / through)
+            np.maximum.at(least.T, buffers, (load / through).T)
             longer = load
         return least
