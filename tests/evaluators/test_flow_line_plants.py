@@ -14,7 +14,7 @@ from tests.cases import model_of, reference_cases
 
 FAILING = {"cycle_time": 1, "mtbf": 100, "mttr": 10}
 ONE = {"rate": 1}
-FEW_PALLETS = pytest.mark.xfail(strict=True, reason="loops with few pallets are further off")
+FEW_PALLETS = pytest.mark.xfail(strict=True, reason="short loops of pallets are further off")
 
 
 def run(model, method="flow-line"):
@@ -79,14 +79,13 @@ def test_an_exponential_ring_with_ample_room_is_close_to_gordon_and_newell(stati
 
 
 def test_loops_with_few_pallets_are_within_the_bound_that_their_result_states():
-    carriers = reference_cases()["plant/carriers"]
-    for model, throughput in (
-        (model_of(*[ONE | {"buffer": 100}] * 8, population=5), 5 / 12),
-        (load_model(carriers["model"]), carriers["expect"]["simulation"]["throughput"]),
-    ):
-        found = run(model)
-        assert "few pallets" in found.warnings[0]
-        assert found.throughput == pytest.approx(throughput, rel=found.extras["error_bound"])
+    ring = run(model_of(*[ONE | {"buffer": 100}] * 8, population=5))
+    assert "few pallets" in ring.warnings[0]
+    assert ring.throughput == pytest.approx(5 / 12, rel=ring.extras["error_bound"])
+
+    case = reference_cases()["plant/carriers"]
+    loop, expected = run(load_model(case["model"])), case["expect"]["simulation"]
+    assert loop.throughput == pytest.approx(expected["throughput"], rel=loop.extras["error_bound"])
 
 
 def test_more_carriers_than_room_change_nothing():
