@@ -29,8 +29,10 @@ from optimizer.search.sizing import Sizing, knee_cost
 from optimizer.search.space import Space, space_of
 from optimizer.search.task import Task
 
-# In work of about 6 ns a unit: a front takes under a second on a gradient, and a few without one.
-_GRADIENT_FRONT_WORK, _MEASURED_FRONT_WORK = 1e8, 1e9
+# In work of about 6 ns a unit: a front takes half a second on a gradient, and a few without one.
+_GRADIENT_FRONT_WORK, _MEASURED_FRONT_WORK = 5e7, 1e9
+# Plants of more dimensions get more work, but less than in proportion: their fronts are coarser.
+_TYPICAL_DIMENSIONS, _GROWTH_OF_WORK = 30, 0.75
 # Of that, polishing the goal's own point may take this share.
 _POLISH_SHARE = 0.3
 # All choices of equipment together get this many fronts' worth, and each a coarser front.
@@ -96,7 +98,10 @@ def explore(
 
 
 def _size_all(task: Task, typical: Design) -> list[Sizing]:
-    work = _GRADIENT_FRONT_WORK if task.estimator.has_gradient else _MEASURED_FRONT_WORK
+    work = _MEASURED_FRONT_WORK
+    if task.estimator.has_gradient:
+        size = max(len(task.space) / _TYPICAL_DIMENSIONS, 1)
+        work = _GRADIENT_FRONT_WORK * size**_GROWTH_OF_WORK
     if not task.space.is_equipment.any():
         return [_size(task, work)]
     coarse = max(_COARSE_SHARE * work, _LEAST_EVALUATIONS * task.estimator.work(typical))

@@ -26,8 +26,8 @@ from optimizer.runs.result import Allocation, Ceiling, Run
 from optimizer.search.front import nondominated, spread
 from optimizer.search.objective import NEGLIGIBLE
 
-# Enough to draw the front through, and few enough to take less time than the search.
-_VALIDATED_POINTS = 10
+# Enough to draw the front through: the most, and the fewest where simulation is slow.
+_MOST_VALIDATED, _FEWEST_VALIDATED = 10, 6
 
 
 def record(request: Request, explored: Exploration, refined: Refinement) -> Run:
@@ -160,7 +160,9 @@ def _front(
     for at, (design, _) in enumerate(front):
         if baseline and np.array_equal(design, request.model.today):
             front[at] = design, baseline
-    chosen = [at for at in spread(len(front), _VALIDATED_POINTS) if not front[at][1].validation]
+    count = validation.affordable_count(request, answer[0], validation.FRONT)
+    count = min(max(count, _FEWEST_VALIDATED), _MOST_VALIDATED)
+    chosen = [at for at in spread(len(front), count) if not front[at][1].validation]
     if chosen and not task.clock.expired():
         designs = [front[at][0] for at in chosen]
         compared = validate_beside(request, task.clock, answer, designs, validation.FRONT)

@@ -37,7 +37,7 @@ class Care(NamedTuple):
 
 
 # The gain over today decides whether money is spent. The front only shows a shape.
-TODAY, FRONT = Care(0.001, 1.5e8), Care(0.004, 1.2e8)
+TODAY, FRONT = Care(0.001, 1.5e8), Care(0.004, 6e7)
 
 # Lines with long stops are noisy. Rather than run for minutes, they get a wider interval.
 _ANSWER = Settings(effort=0.25, tolerated_precision=0.01)
@@ -106,6 +106,12 @@ class Compared(NamedTuple):
     holding_cost: float
     gain: Gain
     """Of the recommendation over this design."""
+
+
+def affordable_count(request: Request, design: Design, care: Care) -> int:
+    """How many designs of this size can be simulated beside the recommendation."""
+    each = SimulationEstimator(request.model, design, ()).work(design)
+    return int(care.work * _scale(request) / each)
 
 
 def validate_beside(

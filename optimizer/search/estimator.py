@@ -132,7 +132,9 @@ class WarmEstimator(Estimator):
     def __init__(self, model: Model, method: str) -> None:
         super().__init__(model, method)
         self._solver = lru_cache(_SOLVERS_KEPT)(self._module.warm_solver)
-        self._solve_work: float = self._solver(model.plant_for(model.today)).work
+        solver = self._solver(model.plant_for(model.today))
+        self._solve_work: float = solver.work
+        self._step_work: float = solver.step_work
 
     def work(self, design: Design, level: float = 0) -> float:
         return _OVERHEAD + self._solve_work
@@ -147,7 +149,7 @@ class WarmEstimator(Estimator):
         return Gradient(measures, gains)
 
     def gradient_work(self, design: Design) -> float:
-        return self.work(design)
+        return _OVERHEAD + self._step_work
 
     def _measure(self, designs: list[Design], level: float) -> list[Floats]:
         return [self._measure_one(design) for design in designs]

@@ -30,8 +30,11 @@ class WarmSolver:
         """`estimate` reads a solution."""
         self._plant, self.estimate = plant, estimate
         self.fixed_point = FixedPoint(system)
-        self.work = 4e4 + 200.0 * len(system.wiring.input_index)
-        """Of one solve, in the units of `simulation.analysis.effort`."""
+        inputs = len(system.wiring.input_index)
+        self.work = 4e4 + 200.0 * inputs
+        """Measured, of a solve near the last, in the units of `simulation.analysis.effort`."""
+        self.step_work = 4e4 + 4e3 * inputs
+        """Of the gains, and of the solve after a step along them: both renew the Jacobian."""
 
     def solve(self, design: Design) -> Estimate | None:
         """None if there is no convergence, or a queue grows for ever."""

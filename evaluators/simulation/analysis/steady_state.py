@@ -29,6 +29,9 @@ _WIP_AIM, _WIP_LIMIT, _UNCONTROLLED_AIM = 10, 20, 2
 # A measurement is planned this much longer than seems needed, so that it seldom ends at the first
 # moment at which its interval happens to look good.
 _MARGIN = 1.25
+# The warm-up's few short batches teach the control variates little, so it overrates the length
+# needed, often threefold. The measurement begins with this share of that.
+_FIRST_SHARE = 0.4
 # The longest measurement for a given warm-up: a trend too small to see in that is diluted in this.
 _MEASURED_PER_WARM_UP = 16
 # Of each replication; the control variates gain nothing from more.
@@ -67,7 +70,7 @@ class Experiment:
         for_stops = effort.parts_to_see_stops(self._plant, self._settings.precision)
         settled, needed = self._warm_up(for_stops)
         warm_up, before = self._length, summed_detail(self._runs)
-        batches = self._measure(max(needed, for_stops, 2 * warm_up))
+        batches = self._measure(max(int(_FIRST_SHARE * needed), for_stops, 2 * warm_up))
         corrected = controlled(self._plant, batches)
         result = measures(
             self._plant, self._design, self._settings, self._runs, before, batches, corrected
@@ -171,7 +174,8 @@ class Experiment:
             return 16.0 * length
         if not self._settings.detail:
             return length * excess**2
-        of_stations = self._half_width(batches) / (_UNCONTROLLED_AIM * precision)
+        widest = max(precision, self._settings.tolerated_precision)
+        of_stations = self._half_width(batches) / (_UNCONTROLLED_AIM * widest)
         of_wip = max(statistics.slow_half_widths(corrected)) / (_WIP_AIM * precision)
         for_detail = min(length * max(of_stations, of_wip) ** 2, _SHARE_FOR_WIP * self._longest)
         return max(length * excess**2, for_detail)
