@@ -99,9 +99,12 @@ def pick_for_search(name: str, plant: Plant, design: Design) -> Pick:
 def _exceptions(plant: Plant, design: Design) -> list[str]:
     """The methods that are better here than their place in the table says."""
     if plant.closed:
-        # It is exact where nothing is ever blocked, and the closer one off a ring.
-        never_blocked = plant.capacities(design).min() >= plant.population(design)
-        return ["closed"] if never_blocked or max(map(len, plant.successors)) > 1 else []
+        if objection("closed", plant, design):
+            return []
+        is_ring = max(map(len, plant.successors)) == 1
+        return (
+            [] if is_ring and not module_of("closed").hardly_blocks(plant, design) else ["closed"]
+        )
     if line_order(plant) is not None:  # A merge of one feeder is a line.
         return ["tandem", "flow-line"]
     return ["network"] if (plant.places(design) >= UNLIMITED).all() else []  # Jackson's, exactly.

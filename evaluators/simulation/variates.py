@@ -2,12 +2,11 @@
 
 Thousands of stations each need streams of their own inside kernels, where numpy's generators are
 slow to pass and to call. The words come from SplitMix64 (Steele, Lea and Flood 2014); exponential
-and normal variates from ziggurats, and gamma variates from squeezed normals (both by Marsaglia
-and Tsang, 2000). Every function takes a stream's state and returns the next one.
+variates by inversion; normal ones from a ziggurat, and gamma ones from squeezed normals (both by
+Marsaglia and Tsang, 2000). Every function takes a stream's state and returns the next one.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -17,43 +16,39 @@ from evaluators.jit.decorators import hot_subkernel, inlined_subkernel, summing_
 Stream = np.uint64
 
 # With so many, under one draw in a hundred needs a second look, and the tables still stay in the
-# nearest cache. The tails begin where that many layers of equal area just reach the density's top.
-_LAYERS = 1024
-_EXPONENTIAL_TAIL = 9.256164544265545
-_NORMAL_TAIL = 4.038849846109505
+# nearest cache. The tail begins where that many layers of equal area just reach the density's top.
+_LAYERS, _NORMAL_TAIL = 1024, 4.038849846109505
+
+_BITS_OF_ONE, _BITS_OF_ROOT_HALF = np.array([1.0, math.sqrt(0.5)]).view(np.int64).tolist()
 
 
-def _layer_edges(
-    density: Callable[[float], float], inverse: Callable[[float], float], tail: float, beyond: float
-) -> Floats:
-    """The widths of layers of equal area under a density. The lowest includes the tail."""
-    area = tail * density(tail) + beyond
-    edges = [area / density(tail), tail]
+def _layer_edges() -> Floats:
+    """The widths of layers of equal area under the normal density. The lowest includes the tail."""
+    height = math.exp(-(_NORMAL_TAIL**2) / 2)
+    area = _NORMAL_TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_NORMAL_TAIL / math.sqrt(2))
+    edges = [area / height, _NORMAL_TAIL]
     while len(edges) < _LAYERS:
-        edges.append(inverse(density(edges[-1]) + area / edges[-1]))
+        height += area / edges[-1]
+        edges.append(math.sqrt(-2 * math.log(height)))
     return np.array([*edges, 0.0])
 
 
-_EXPONENTIAL_EDGES = _layer_edges(
-    lambda x: math.exp(-x), lambda y: -math.log(y), _EXPONENTIAL_TAIL, math.exp(-_EXPONENTIAL_TAIL)
-)
-_EXPONENTIAL_HEIGHTS = np.exp(-_EXPONENTIAL_EDGES)
-_NORMAL_EDGES = _layer_edges(
-    lambda x: math.exp(-x * x / 2),
-    lambda y: math.sqrt(-2 * math.log(y)),
-    _NORMAL_TAIL,
-    math.sqrt(math.pi / 2) * math.erfc(_NORMAL_TAIL / math.sqrt(2)),
-)
+_NORMAL_EDGES = _layer_edges()
 _NORMAL_HEIGHTS = np.exp(-(_NORMAL_EDGES**2) / 2)
+
+
+@inlined_subkernel
+def _word(stream: Stream) -> tuple[np.uint64, Stream]:
+    stream += np.uint64(0x9E3779B97F4A7C15)
+    word = (stream ^ (stream >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31)), stream
 
 
 @hot_subkernel
 def _draw(stream: Stream) -> tuple[float, int, Stream]:
     """A uniform variate in [0, 1) from a word's high bits, and its eleven low bits."""
-    stream += np.uint64(0x9E3779B97F4A7C15)
-    word = (stream ^ (stream >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    word ^= word >> np.uint64(31)
+    word, stream = _word(stream)
     high, low = np.int64(word >> np.uint64(11)), np.int64(word & np.uint64(2047))
     return float(high) * 2.0**-53, int(low), stream
 
@@ -66,31 +61,21 @@ def uniform(stream: Stream) -> tuple[float, Stream]:
 
 @inlined_subkernel
 def exponential(stream: Stream) -> tuple[float, Stream]:
-    """Mean 1. It always takes one word, so the processor can begin the next before this is done."""
-    across, bits, stream = _draw(stream)
-    layer = bits & (_LAYERS - 1)
-    value = across * _EXPONENTIAL_EDGES[layer]
-    if value >= _EXPONENTIAL_EDGES[layer + 1]:
-        value = _exponential_at_the_edge(~stream, layer, value)
-    return value, stream
+    """Mean 1: −ln u, for a uniform u = 2^power × mantissa.
 
-
-@hot_subkernel
-def _exponential_at_the_edge(stream: Stream, layer: int, value: float) -> float:
-    """The rare case. It takes any further words from a stream of its own."""
-    stream, offset = np.uint64(_draw(stream)[0] * 2.0**63), 0.0
-    while value >= _EXPONENTIAL_EDGES[layer + 1]:
-        if layer == 0:
-            offset += _EXPONENTIAL_TAIL  # The tail is the whole distribution again.
-        else:
-            up, _, stream = _draw(stream)
-            low, high = _EXPONENTIAL_HEIGHTS[layer], _EXPONENTIAL_HEIGHTS[layer + 1]
-            if low + up * (high - low) < math.exp(-value):
-                break
-        across, bits, stream = _draw(stream)
-        layer = bits & (_LAYERS - 1)
-        value = across * _EXPONENTIAL_EDGES[layer]
-    return offset + value
+    The logarithm is written out, as 2 artanh((m − 1) / (m + 1)) by its series, because the
+    processor can then take several at a time. With m within a factor √2 of 1, that has 11 digits.
+    """
+    word, stream = _word(stream)
+    one_to_two = np.int64(np.int64(word >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64)
+    bits = np.float64(one_to_two - (1 - 2.0**-53)).view(np.int64)
+    power = (bits - _BITS_OF_ROOT_HALF) >> 52
+    mantissa = np.int64(bits - (power << 52)).view(np.float64)
+    ratio = (mantissa - 1) / (mantissa + 1)
+    square = ratio * ratio
+    series = 1 / 7 + square * (1 / 9 + square * (1 / 11 + square * (1 / 13)))
+    series = 1 + square * (1 / 3 + square * (1 / 5 + square * series))
+    return float(-np.int32(power) * math.log(2.0) - 2 * ratio * series), stream
 
 
 @hot_subkernel

@@ -6,9 +6,16 @@ backwards, that gives the true means that the measured one makes plausible:
     true mean = measured mean × k / G,   G ~ gamma(k),   k = n/c².
 
 For exponential times this is exact: it is the posterior under Jeffreys' prior, and its intervals
-are the classical ones. For other times c was measured too, and is drawn first. Plausible plants are
-drawn so, by Latin hypercube, and each is evaluated by the fast method. Only its throughput over
-that of the model is kept, which cancels most of that method's error.
+are the classical ones. Where c was measured too, the times are taken as lognormal, whose long tail
+a short log tends to miss: each draw is a sample of n, and the true mean and c with which that
+sample would have shown the measured ones. Plausible plants are drawn so, and each is evaluated by
+the fast method. Only its throughput over that of the model is kept, which cancels most of that
+method's error.
+
+Errors unbalance a line, and that costs throughput whichever way they go. The model has lost so
+much by its own errors already, and the plausible plants lose it once more. So it is given back
+twice, as in Efron's bias-corrected bootstrap: it is how far their median lies below the plant in
+which every mean is at its median.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -33,6 +40,11 @@ _STATIONS_DRAWN = 6_000
 # magnified to that size, and its effect scaled back.
 _STOPS_RESOLVED = 30
 _SIMULATION = Settings(precision=0.02, detail=False, effort=0.05, tolerated_precision=1.0)
+# Their mean has a fifth of the noise of one.
+_RUNS_OF_THE_MODEL = 20
+# Fewer times say nothing of their spread. Beyond the largest sample, errors shrink with √n.
+_FEWEST_FOR_A_CV, _LARGEST_SAMPLE = 5, 300
+_BISECTIONS = 14  # To a ten-thousandth.
 _WITH_FREE_CV = (Distribution.GAMMA, Distribution.LOGNORMAL, Distribution.WEIBULL)
 
 
@@ -107,11 +119,14 @@ def uncertainty(
         throughputs[draw], noises[draw] = _throughput(drawn, design, (*seed, draw))
         if progress:
             progress((draw + 1) / draws)
-    seeds = range(draws if is_simulated else 1)
-    nominal = np.mean(
-        [_throughput(plant, design, (*seed, draw))[0] for draw in seeds[:: draws // 20]]
+    seeds = [(*seed, draw) for draw in range(_RUNS_OF_THE_MODEL if is_simulated else 1)]
+    central = _with_stops(plant, {each: _median_stop(stops) for each, stops in plausible.items()})
+    nominal, centre = (
+        np.mean([_throughput(each, design, own)[0] for own in seeds]) for each in (plant, central)
     )
     logs = np.log(np.maximum(throughputs / (nominal or 1.0), 1e-3))
+    if centre > 0 and np.median(throughputs) > 0:
+        logs += 2 * np.log(centre / np.median(throughputs))
     # The noise of simulation is no doubt about the plant.
     real = np.sqrt(max(1 - np.mean(noises**2) / max(logs.var(), 1e-300), 0.0))
     logs = logs.mean() / magnified + (logs - logs.mean()) * real / np.sqrt(magnified)
@@ -140,23 +155,42 @@ def _plausible_stops(
 def _plausible_times(time: Time, count: float, draws: int, rng: np.random.Generator) -> list[Time]:
     from scipy.special import gammaincinv
 
-    def over_gamma(shape: float | Floats) -> Floats:
-        strata = (rng.permutation(draws) + 0.5) / draws
-        return np.asarray(shape / gammaincinv(shape, strata))
-
     if time.cv == 0:
         return [time] * draws
-    cvs = np.full(draws, time.cv)
-    if time.distribution in _WITH_FREE_CV and count > 1:
-        # A sample variance is a gamma variable too, whose shape the kurtosis sets: that of a gamma.
-        shape = max((count - 1) / (2 + 2 * time.cv**2), 1.0)
-        cvs = np.minimum(cvs * np.sqrt(over_gamma(shape)), limits.LARGEST_CV)
-    # Below a shape of 1, one stop would say less than nothing.
-    means = time.mean * over_gamma(np.maximum(count / cvs**2, 1.0))
+    if time.distribution in _WITH_FREE_CV and count >= _FEWEST_FOR_A_CV:
+        factors, cvs = _plausible_lognormals(time.cv, count, draws, rng)
+    else:
+        shape = max(count / time.cv**2, 1.0)  # Below that, one stop would say less than nothing.
+        strata = (rng.permutation(draws) + 0.5) / draws  # A Latin hypercube.
+        factors, cvs = shape / gammaincinv(shape, strata), np.full(draws, time.cv)
     return [
-        replace(time, mean=mean, cv=cv)
-        for mean, cv in zip(means.tolist(), cvs.tolist(), strict=True)
+        replace(time, mean=time.mean * factor, cv=cv)
+        for factor, cv in zip(factors.tolist(), cvs.tolist(), strict=True)
     ]
+
+
+def _plausible_lognormals(
+    cv: float, count: float, draws: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """True means over the measured one, and true cvs. σ is found by bisection."""
+    normals = rng.standard_normal((draws, round(min(count, _LARGEST_SAMPLE))))
+    step = np.sqrt(np.log1p(limits.LARGEST_CV**2)) / 2
+    sigmas = np.full(draws, step)
+    for _ in range(_BISECTIONS):
+        samples, step = np.exp(sigmas[:, None] * normals), step / 2
+        sigmas += np.where(samples.std(axis=1, ddof=1) < cv * samples.mean(axis=1), step, -step)
+    factors, cvs = np.exp(sigmas**2 / 2) / samples.mean(axis=1), np.sqrt(np.expm1(sigmas**2))
+    shrinking = np.sqrt(min(_LARGEST_SAMPLE / count, 1.0))
+    return factors**shrinking, cv * (cvs / cv) ** shrinking
+
+
+def _median_stop(stops: Sequence[Stop]) -> Stop:
+    def median(times: list[Time]) -> Time:
+        mean, cv = np.median([(each.mean, each.cv) for each in times], axis=0).tolist()
+        return replace(times[0], mean=mean, cv=cv)
+
+    uptime, repair = median([at.uptime for at in stops]), median([at.repair for at in stops])
+    return replace(stops[0], uptime=uptime, repair=repair)
 
 
 def _with_stops(plant: Plant, drawn: Mapping[tuple[int, Stop], Stop]) -> Plant:

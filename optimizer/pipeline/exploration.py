@@ -100,8 +100,8 @@ def explore(
 def _size_all(task: Task, typical: Design) -> list[Sizing]:
     work = _MEASURED_FRONT_WORK
     if task.estimator.has_gradient:
-        size = max(len(task.space) / _TYPICAL_DIMENSIONS, 1)
-        work = _GRADIENT_FRONT_WORK * size**_GROWTH_OF_WORK
+        scale = max(len(task.space) / _TYPICAL_DIMENSIONS, 1)
+        work = _GRADIENT_FRONT_WORK * scale**_GROWTH_OF_WORK
     if not task.space.is_equipment.any():
         return [_size(task, work)]
     coarse = max(_COARSE_SHARE * work, _LEAST_EVALUATIONS * task.estimator.work(typical))

@@ -25,6 +25,8 @@ _TITLES = {
     "mttr": "MTTR",
     "mtbf_cv": "MTBF cv",
     "mttr_cv": "MTTR cv",
+    "mtbf_distribution": "MTBF distribution",
+    "mttr_distribution": "MTTR distribution",
     "buffer_cost": "Price of a place",
     "min_buffer": "Fewest places",
     "max_buffer": "Most places",

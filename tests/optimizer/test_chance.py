@@ -43,3 +43,15 @@ def test_the_doubt_lies_with_the_bottleneck_that_was_seen_least():
 
 def test_without_a_count_of_stops_there_is_no_doubt():
     assert uncertainty_of(FAILS) is None
+
+
+def test_a_balanced_line_is_likelier_to_beat_its_model_than_not():
+    """Throughput is concave in the stations' losses, so by Jensen their errors lower it."""
+    seen = FAILS | {"observed": 15}
+    assert uncertainty_of(seen, *[seen | {"buffer": 100}] * 4).chance(1, 1) > 0.55
+
+
+def test_a_long_tail_that_was_seen_seldom_is_probably_longer():
+    """The mean of a few skewed times lies below the true one more often than not."""
+    heavy = FAILS | {"observed": 15, "mttr_cv": 2, "mttr_distribution": "lognormal"}
+    assert uncertainty_of(heavy).chance(1, 1) < 0.45

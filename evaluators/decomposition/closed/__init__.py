@@ -55,6 +55,11 @@ ASSUMPTIONS = (
 )
 
 
+def hardly_blocks(plant: Plant, design: Design) -> bool:
+    """Whether capacities remove too few states to count. The throughput is then nearly exact."""
+    return equivalent_population(plant, design) == plant.population(design)
+
+
 def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
     population = equivalent_population(plant, design)
     flows = visits(plant)[0] * throughput(plant, population)  # (17), (18)

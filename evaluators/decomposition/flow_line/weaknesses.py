@@ -108,5 +108,6 @@ def _of_loops(plant: Plant, design: Design) -> Iterator[Weakness]:
             yield Weakness(0.5, "where a loop may have too few parts for a later choice to get any")
             return
     if any(count < 3 * machines[stations].sum() for count, stations in loops):
-        bound = 0.25 if len(loops) > 1 else 0.12
+        branches = plant.closed and max(map(len, plant.successors)) > 1
+        bound = 0.25 if len(loops) > 1 or branches else 0.12
         yield Weakness(bound, "in a loop with few pallets or carriers for its machines")
