@@ -107,7 +107,7 @@ def uncertainty(
         return None
     is_simulated = methods.pick_for_search("fast", plant, design).method == "simulation"
     draws = _FEWEST_DRAWS if is_simulated else _STATIONS_DRAWN // len(plant)
-    draws = min(max(draws, _FEWEST_DRAWS), _MOST_DRAWS)
+    draws = min(max(draws, _FEWEST_DRAWS), _MOST_DRAWS) // 2 * 2
     fewest = min(stop.observed or 1 for _, stop in observed)
     magnified = max(fewest / _STOPS_RESOLVED, 1.0) if is_simulated else 1.0
     rng = np.random.default_rng(seed)
@@ -161,7 +161,10 @@ def _plausible_times(time: Time, count: float, draws: int, rng: np.random.Genera
         factors, cvs = _plausible_lognormals(time.cv, count, draws, rng)
     else:
         shape = max(count / time.cv**2, 1.0)  # Below that, one stop would say less than nothing.
-        strata = (rng.permutation(draws) + 0.5) / draws  # A Latin hypercube.
+        # A Latin hypercube in antithetic pairs, which keep noise out of the median.
+        half = (rng.permutation(draws // 2) + 0.5) / draws
+        half = np.where(rng.random(len(half)) < 0.5, half, 1 - half)
+        strata = np.concatenate([half, 1 - half])
         factors, cvs = shape / gammaincinv(shape, strata), np.full(draws, time.cv)
     return [
         replace(time, mean=time.mean * factor, cv=cv)

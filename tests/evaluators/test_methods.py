@@ -18,7 +18,8 @@ BRANCHES = ({**ONE, "next": {"S2": 0.5, "S3": 0.5}}, {**ONE, "next": "exit"})
         (model_of(*BRANCHES, ONE), "flow-line", "exact"),
         (model_of(*BRANCHES, {**ONE, "mtbf": 9, "mttr": 1}), "flow-line", "exact"),
         (model_of(ONE, ONE, population=1), "closed", "exact"),
-        (model_of(ONE, ONE, ONE, population=2), "flow-line", "exact"),
+        (model_of(ONE, ONE, ONE, population=2), "closed", "exact"),
+        (model_of(*[{**ONE, "buffer": 2}] * 4, population=9), "flow-line", "exact"),
         (model_of(ONE, *[{**ONE, "buffer": 5}] * 7), "tandem", "simulation"),
     ],
 )

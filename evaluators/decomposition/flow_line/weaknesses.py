@@ -40,7 +40,7 @@ def _of_buffers(plant: Plant, design: Design) -> Iterator[Weakness]:
         lump = max(port.lump for port in block.ports)
         if lump > 1 and places[list(block.buffers)].sum() < lump / 2:
             name = plant.buffers[block.buffers[0]].name
-            yield Weakness(0.15, f"where a buffer holds under half a batch or kit, as at {name}")
+            yield Weakness(0.25, f"where a buffer holds under half a batch or kit, as at {name}")
             break
     if not len(places) or np.median(places) >= 2:
         return
@@ -100,7 +100,7 @@ def _of_loops(plant: Plant, design: Design) -> Iterator[Weakness]:
     if plant.closed:
         loops.append((plant.population(design), list(range(len(plant)))))
         if plant.capacities(design).sum(dtype=float) - loops[-1][0] < len(plant):
-            yield Weakness(0.25, "in a closed plant that is nearly full")
+            yield Weakness(0.3, "in a closed plant that is nearly full")
             return
     for count, stations in loops:
         has_priorities = any(plant.stations[at].routing is Routing.PRIORITY for at in stations)

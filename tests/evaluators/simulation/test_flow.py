@@ -85,8 +85,8 @@ def test_the_gradient_meets_differences(name):
     plant, design = (model := model_of(*LINES[name])).plant, model.today
     steps = np.maximum(design // 20, 1)
     designs = [design, *(design + np.diag(steps))]
-    here, *more = compare(plant, designs, 400_000_000, (1,)).throughput.mean(axis=1)
-    found = gradient(plant, design, 400_000_000, (2,))
+    here, *more = compare(plant, designs, 2_000_000_000, (1,)).throughput.mean(axis=1)
+    found = gradient(plant, design, 2_000_000_000, (2,))
     assert found.gains == pytest.approx((np.array(more) - here) / steps, rel=0.12)
 
 
