@@ -79,6 +79,9 @@ def line_with_breakdowns(stations, seed=0):
     return document
 
 
+LINES = {"network": exponential_line, "flow-line": line_with_breakdowns}
+
+
 def timed(function, *arguments, clock=time.process_time, repeats=3):
     """The least time of several calls, which leaves out compilation, and the result."""
     seconds = []
@@ -178,7 +181,7 @@ def threads(release):
 
 
 def evaluations(release):
-    for method, draw in (("network", exponential_line), ("flow-line", line_with_breakdowns)):
+    for method, draw in LINES.items():
         short, long = (
             np.mean(
                 [

@@ -16,11 +16,11 @@ def test_common_random_numbers_make_differences_sharp():
 @pytest.mark.parametrize("clock", ["working", "elapsed"])
 def test_control_variates_take_out_the_luck_of_the_repairs(clock):
     """The first machine is never blocked, so it makes 0.8 parts in a time unit. By the repairs
-    alone, a run of 1,600,000 parts has a standard deviation of 0.0025."""
+    alone, a run of four million parts has a standard deviation of 0.0016."""
     stops = {"mtbf": 200, "mttr": 50, "failure_clock": clock}
     model = model_of({"cycle_time": 1, **stops}, {"cycle_time": 0.5, "buffer": 1})
-    runs = [compare(model.plant, [model.today], 1_600_000, (seed,)) for seed in range(4)]
-    assert [run.throughput.mean() for run in runs] == pytest.approx([0.8] * 4, abs=0.0008)
+    runs = [compare(model.plant, [model.today], 4_000_000, (seed,)) for seed in range(6)]
+    assert [run.throughput.mean() for run in runs] == pytest.approx([0.8] * 6, abs=0.0008)
 
 
 def test_a_design_has_the_same_samples_in_any_company():
