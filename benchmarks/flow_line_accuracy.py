@@ -10,6 +10,7 @@ import argparse
 import sys
 import timeit
 from collections import Counter, defaultdict
+from contextlib import suppress
 from time import process_time
 from typing import NamedTuple
 
@@ -122,10 +123,12 @@ def _milliseconds(kind: str, stations: int, number: int) -> float:
     model = load_model(document)
     if objection("flow-line", model.plant, model.today):
         return _milliseconds(kind, stations, number + 9)
-    timer = timeit.Timer(
-        lambda: evaluate(model.plant, model.today, "flow-line", Settings()), timer=process_time
-    )
-    return 1e3 * min(timer.repeat(repeat=2, number=1))
+
+    def solve() -> None:
+        with suppress(NotConvergedError):  # Its time counts all the same.
+            evaluate(model.plant, model.today, "flow-line", Settings())
+
+    return 1e3 * min(timeit.Timer(solve, timer=process_time).repeat(repeat=2, number=1))
 
 
 if __name__ == "__main__":

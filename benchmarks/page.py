@@ -39,23 +39,19 @@ PRESS = """input => new Promise((resolve) => {
 def measure(page, workspace: Workspace, path: Path) -> str:
     workspace.load(Source(path))
     page.reload()
-    waits, work = [], []
+    waits = []
     for at in range(CHANGES + 1):
         page.wait_for_selector("#status:not(:text('On their way'))", timeout=0)
-        field = page.locator("#stations input[aria-label$=': Buffer']").nth(2 * at)
-        start = time.process_time()
+        field = page.locator("#stations input[aria-label$=': Buffer']").nth(at)
+        time.sleep(0.5)  # The hard case: the last change is still being validated.
         waits.append(field.evaluate(PRESS))
-        work.append(1000 * (time.process_time() - start))
     # The first change may have waited for the compiler.
-    waits, work = waits[1:], work[1:]
-    figures = statistics.median(waits), max(waits), statistics.median(work)
+    figures = statistics.median(waits[1:]), max(waits[1:])
     return " | ".join([workspace.draft.estimate.method, *(f"{each:.0f} ms" for each in figures)])
 
 
 def main() -> None:
-    print(
-        "| Plant | Estimate by | Median | Slowest | CPU time of the server |\n|---|---|--:|--:|--:|"
-    )
+    print("| Plant | Estimate by | Median | Slowest |\n|---|---|--:|--:|")
     with (
         closing(Workspace()) as workspace,
         tempfile.TemporaryDirectory() as folder,

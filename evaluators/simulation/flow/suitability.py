@@ -59,5 +59,5 @@ def note(plant: Plant) -> str:
     return (
         "This line was simulated as a continuous flow, since about "
         f"{1 / workload(plant).stops:,.0f} parts pass between two stops. That may be off by "
-        f"{100 * error_of(plant):.1g} % of the throughput."
+        f"{100 * error_of(plant):.1g} % of the throughput, and by a part or two a station in WIP."
     )
