@@ -1,4 +1,4 @@
-"""`simulation`: every model, by events or, on serial lines, by a recursion."""
+"""`simulation`: every model, by events or, where it can, by a recursion or as a flow."""
 
 from evaluators.assumptions import Assumption
 from evaluators.simulation.analysis.steady_state import evaluate

@@ -16,7 +16,6 @@ from evaluators.simulation.analysis.pairing import BATCHES, DoublingRun, paired_
 from evaluators.simulation.analysis.steady_state import MOST_WORK
 from evaluators.simulation.engines import Engine, engine_for
 from evaluators.simulation.flow.suitability import error_of as flow_error
-from evaluators.simulation.recursion.stages import applies as recursion_applies
 from evaluators.simulation.workload import workload
 from evaluators.threads import parallel_map
 from optimizer.improvement.levers import SHORTER, Trial
@@ -152,6 +151,6 @@ class _Experiment:
         own, has_more = engine_for(self._plant), trial.key == "machines"
         if own is Engine.FLOW and not (has_more and math.isinf(flow_error(trial.plant))):
             return own
-        if own is Engine.EVENTS or not recursion_applies(trial.plant if has_more else trial.today):
-            return Engine.EVENTS
-        return Engine.RECURSION
+        if own is Engine.EVENTS:
+            return own
+        return engine_for(trial.plant if has_more else trial.today, precision=0)

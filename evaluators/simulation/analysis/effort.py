@@ -18,8 +18,8 @@ from evaluators.simulation.events.run import period_of
 from evaluators.simulation.events.state import PlainState
 from evaluators.simulation.workload import workload
 
-# Measured costs. Of a visit by the recursion, and by events with plain rules and with all:
-_STEP_COST, _PLAIN_EVENT_COST, _EVENT_COST = 1.0, 18.0, 32.0
+# Measured costs. Of a visit by the recursions, and by events with plain rules and with all:
+_STEP_COST, _NETWORK_STEP_COST, _PLAIN_EVENT_COST, _EVENT_COST = 1.0, 3.5, 18.0, 32.0
 # Of drawing a cycle time, and of those that are quicker:
 _DRAW_COST = 2.5
 _DRAW_COSTS = {Distribution.CONSTANT: 0.4, Distribution.EXPONENTIAL: 0.8, Distribution.UNIFORM: 0.8}
@@ -46,6 +46,8 @@ def work_per_part(plant: Plant, engine: Engine | None = None, designs: int = 1) 
     visits = max(float(load.visits.sum()), len(plant) / 4)
     if engine is Engine.RECURSION:
         return float(draws + load.stops * _STOP_COST + designs * visits * _STEP_COST)
+    if engine is Engine.NETWORK_RECURSION:
+        return designs * float(draws + load.stops * _STOP_COST + visits * _NETWORK_STEP_COST)
     event = _PLAIN_EVENT_COST if leanest_kind(plant) is PlainState else _EVENT_COST
     rides = sum(load.visits[each.station] for each in plant.buffers if each.conveyor)
     return designs * float(draws + (visits + rides + 2 * load.stops) * event)

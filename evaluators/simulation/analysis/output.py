@@ -34,8 +34,11 @@ def made_by(
 
 def work_per_period(plant: Plant, parts: float) -> float:
     """In the units of `effort`."""
-    is_flow = engines.engine_for(plant) is Engine.FLOW
-    return parts * effort.work_per_part(plant) + is_flow * _READINGS * _READING_WORK
+    engine = engines.engine_for(plant)
+    if engine is Engine.NETWORK_RECURSION:  # It does not know the order in which parts leave.
+        engine = Engine.EVENTS
+    readings = _READINGS * _READING_WORK if engine is Engine.FLOW else 0.0
+    return parts * effort.work_per_part(plant, engine) + readings
 
 
 def _flowed_by(run: FlowRun, moments: Floats, rate: float) -> Floats:

@@ -11,17 +11,24 @@ from typing import NamedTuple
 from evaluators.arrays import Floats
 from evaluators.plant.definition import Design, Plant
 from evaluators.simulation.analysis import effort
-from evaluators.simulation.engines import Engine, engine_for
+from evaluators.simulation.engines import Engine, engine_for, engine_for_design
 from evaluators.simulation.events import savings
 from evaluators.simulation.flow import run as flow
+from evaluators.simulation.network_recursion import run as network
 from evaluators.simulation.recursion import critical_path as recursion
 
 # The path forgets an empty start sooner than WIP does, and a search repeats the run many times.
 _MEASURED_PER_WARM_UP = 8
 # Noting and following the causes, as a multiple of the plain run's cost.
-_TRACING_COST = {Engine.RECURSION: 1.4, Engine.FLOW: 1.1, Engine.EVENTS: 1.1}
+_TRACING_COST = {
+    Engine.RECURSION: 1.4,
+    Engine.NETWORK_RECURSION: 1.5,
+    Engine.FLOW: 1.1,
+    Engine.EVENTS: 1.1,
+}
 _FOLLOWERS = {
     Engine.RECURSION: recursion.critical_path,
+    Engine.NETWORK_RECURSION: network.critical_path,
     Engine.FLOW: flow.critical_path,
     Engine.EVENTS: savings.critical_path,
 }
@@ -36,7 +43,7 @@ class Gradient(NamedTuple):
 
 
 def gradient(plant: Plant, design: Design, parts: int, seed: tuple[int, ...]) -> Gradient:
-    follow = _FOLLOWERS[engine_for(plant)]
+    follow = _FOLLOWERS[engine_for_design(plant, design)]
     totals, saved = follow(plant, design, parts // _MEASURED_PER_WARM_UP, parts, seed)
     clock = float(totals.clock.sum())
     throughput = float(totals.output.sum()) / clock

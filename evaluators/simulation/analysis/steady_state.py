@@ -13,7 +13,7 @@ from evaluators.result import Evaluation, Settings
 from evaluators.simulation.analysis import effort, statistics
 from evaluators.simulation.analysis.control_variates import controlled
 from evaluators.simulation.analysis.measures import measures, summed_detail
-from evaluators.simulation.engines import Engine, engine_for, start_on
+from evaluators.simulation.engines import Engine, engine_for_design, start_on
 from evaluators.simulation.flow import suitability
 from evaluators.simulation.replication import Totals, run_batches
 from evaluators.threads import parallel_map
@@ -43,9 +43,7 @@ _ROUNDING = 1e-9
 
 
 def evaluate(plant: Plant, design: Design, settings: Settings) -> Evaluation:
-    engine = engine_for(plant, settings.precision)
-    if engine is Engine.RECURSION and settings.detail and plant.has_unlimited_buffer(design):
-        engine = Engine.EVENTS  # The recursion would have to remember the whole queue.
+    engine = engine_for_design(plant, design, settings.precision, settings.detail)
     return Experiment(plant, design, settings, engine).evaluate()
 
 

@@ -7,7 +7,7 @@ as a tree in which each points to the one before. Step 0 is the root.
 
 import numpy as np
 
-from evaluators.arrays import Floats, Ints
+from evaluators.arrays import Floats, Ints, Records
 from evaluators.jit.decorators import hot_subkernel, kernel
 from evaluators.simulation.events.state import STEP, State
 
@@ -29,9 +29,9 @@ def add_step(state: State, kind: int, decision: int, station: int, time: float) 
         run.needs_memory |= run.steps + state.spare_steps > len(state.steps)
 
 
-def path_weights(state: State, ends: Ints, weights: Floats) -> Floats:
+def path_weights(steps: Records, ends: Ints, weights: Floats) -> Floats:
     """For each step, the summed weight of those paths from `ends` that pass through it."""
-    parents = np.ascontiguousarray(state.steps["parent"][: state.run[0]["steps"]])
+    parents = np.ascontiguousarray(steps["parent"])
     summed = np.bincount(ends, weights, len(parents)).astype(np.float64)
     _pass_back(parents, summed)
     return summed
@@ -48,7 +48,7 @@ def without_dead_steps(state: State) -> State:
     holders = [state.machines["cause"], state.items["cause"], state.stations["arrival_cause"]]
     holders.append(state.run["cause"])
     ends = np.concatenate(holders)
-    alive = path_weights(state, ends, np.ones(len(ends))) > 0
+    alive = path_weights(state.steps[: state.run[0]["steps"]], ends, np.ones(len(ends))) > 0
     renumbered = np.cumsum(alive) - 1
     kept = state.steps[np.flatnonzero(alive)]
     kept["parent"] = renumbered[kept["parent"]]

@@ -43,7 +43,9 @@ def critical_path(
     weights = _weights(plant, run, detail)
     on_path = np.flatnonzero(weights[1:]) + 1
     clock = float(totals.clock.sum())
-    return totals, _saved(plant, design, run.state.steps[on_path], weights[on_path], detail, clock)
+    return totals, time_saved(
+        plant, design, run.state.steps[on_path], weights[on_path], detail, clock
+    )
 
 
 def _weights(plant: Plant, run: EventRun, detail: Detail) -> Floats:
@@ -54,10 +56,10 @@ def _weights(plant: Plant, run: EventRun, detail: Detail) -> Floats:
     on_machines = state.machines["cause"][stations["first_machine"]]
     ends = np.where(stations["is_source"] | plant.closed, on_machines, stations["arrival_cause"])
     flows = detail.finished[entries] + 1
-    return path_weights(state, ends, flows / flows.sum())
+    return path_weights(state.steps[: state.run[0]["steps"]], ends, flows / flows.sum())
 
 
-def _saved(
+def time_saved(
     plant: Plant, design: Design, steps: Records, weights: Floats, detail: Detail, clock: float
 ) -> Floats:
     count, buffers = plant.decision_count, len(plant.buffers)

@@ -20,7 +20,7 @@ VISITED, STARVED, BLOCKED, BY_CONVEYOR = 1, 2, 4, 8
 AGE_SHIFT = 4
 
 # Constant times make ties, and rounding must not turn those into waits.
-_JUST_OVER_ONE = 1 + 1e-13
+JUST_OVER_ONE = 1 + 1e-13
 
 
 @kernel
@@ -83,9 +83,9 @@ def _send_parts(line: SerialLine, design: int, parts: int) -> None:
             if is_traced:
                 line.causes[np.uint64(line.counts[TRACED] + part), position] = (
                     VISITED
-                    + STARVED * (ready > free * _JUST_OVER_ONE)
-                    + BLOCKED * (start > ready * _JUST_OVER_ONE)
-                    + BLOCKED * (room > finish * _JUST_OVER_ONE)
+                    + STARVED * (ready > free * JUST_OVER_ONE)
+                    + BLOCKED * (start > ready * JUST_OVER_ONE)
+                    + BLOCKED * (room > finish * JUST_OVER_ONE)
                     + BY_CONVEYOR * by_conveyor
                     + (age << AGE_SHIFT)
                 )
