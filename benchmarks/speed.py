@@ -19,7 +19,7 @@ from evaluators.result import Settings
 from evaluators.simulation.analysis import statistics
 from evaluators.simulation.analysis.comparison import compare
 from evaluators.simulation.analysis.control_variates import controlled
-from evaluators.simulation.engines import engine_for, start_on
+from evaluators.simulation.engines import Engine, engine_for, start_on
 from evaluators.simulation.replication import run_batches
 from evaluators.threads import THREADS_VARIABLE
 from optimizer import load_model
@@ -96,6 +96,19 @@ def run_method(model, method, settings):
     return methods.evaluate(model.plant, model.today, method, settings)
 
 
+def whole_evaluation(model):
+    result = run_method(model, "simulation", Settings(precision=0.0002))
+    return result.extras["simulation"]["finished"], result.throughput
+
+
+def on_events(model):
+    """What plants get that no recursion serves."""
+    run = start_on(Engine.EVENTS, model.plant, model.today, (SEED,), detail=True)
+    run.advance(5_000_000)
+    totals = run.totals()
+    return totals.output.sum(), totals.output.sum() / totals.clock.sum()
+
+
 def simulators(release):
     from benchmarks.cimba_peer import cimba_parts
 
@@ -105,13 +118,17 @@ def simulators(release):
         "Ciw": (peers.ciw_parts, 40_000),
         "SimPy": (peers.simpy_parts, 40_000),
     }
-    for name, document in (("Serial line", EXAMPLE_9), ("Network with rework", REWORK)):
+    for name, document, ours in (
+        ("Serial line", EXAMPLE_9, whole_evaluation),
+        ("Network with rework", REWORK, whole_evaluation),
+        ("Network with rework, on events", REWORK, on_events),
+    ):
         model = load_model(document)
-        seconds, ours = timed(run_method, model, "simulation", Settings(precision=0.0002))
-        speed = ours.extras["simulation"]["finished"] / seconds
+        seconds, (finished, throughput) = timed(ours, model)
+        speed = finished / seconds
         for peer, (simulate, duration) in durations.items():
             seconds, parts = timed(simulate, model, duration, SEED)
-            error = parts / duration / ours.throughput - 1
+            error = parts / duration / throughput - 1
             if abs(error) > 3 / duration**0.5:
                 sys.exit(f"{peer} disagrees on the throughput of {name!r} by {error:.1%}.")
             figures = f"{speed:,.0f} against {parts / seconds:,.0f} parts a CPU second"

@@ -1,4 +1,4 @@
-"""Common random numbers: the one sampler of times and stops, for both simulators.
+"""Common random numbers: the one sampler of times and stops, for every simulator.
 
 Every time of every machine (cycle, set-up, and each stop's uptime and repair) has its own stream,
 keyed by seed, station, machine and purpose. So the k-th part that a machine starts takes the same
