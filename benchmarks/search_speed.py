@@ -72,9 +72,8 @@ def this_version():
 
 
 def whole_run(version, document, *options):
-    """A short run of the same model first compiles all that it needs."""
-    version.run("optimize", document, *options, "--time-limit", 1)
-    return version.run("optimize", document, *options)
+    """A first run compiles. With a time limit it would skip stages, and leave theirs to compile."""
+    return version.best("optimize", document, *options, repeats=2)
 
 
 def beside(name, document, budget, release):
