@@ -1,7 +1,7 @@
 """The rows of all logs as one table, with times in seconds of UTC and a meaning for each row."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -59,8 +59,9 @@ def read_rows(logs: Sequence[Any], options: Options, account: Account) -> Any:
     rows = pd.concat([file.rows for file in files], ignore_index=True)
     used = [(file.name, dict(file.columns)) for file in files]
     del files, stamps
-    for label in ("machine", "state", "reason"):
-        rows[label] = _labels(rows[label])
+    rows["machine"] = _labels(rows["machine"], _without_separators)
+    for label in ("state", "reason"):
+        rows[label] = _labels(rows[label], folded)
     rows["part"] = _codes(rows["part"])
     rows = _dropping(rows, rows["start"].isna(), "rows left out, with no readable start", account)
     rows = _dropping(rows, rows["machine"] == "", "rows left out, with no machine", account)
@@ -192,17 +193,22 @@ def _add_times(file: _File, order: str, options: Options, account: Account) -> N
     file.rows[["start", "end", "offset"]] = np.column_stack([start, end, offset])
 
 
-def _labels(texts: Any) -> Any:
-    """Spellings that differ only in case and spaces become one."""
+def _without_separators(name: str) -> str:
+    """Alike for Lathe-1 and Lathe 1, but not for M1.1 and M11."""
+    return " ".join(re.findall(r"\d+|[^\d\s._-]+", folded(name)))
+
+
+def _labels(texts: Any, key: Callable[[str], str]) -> Any:
+    """Spellings with the same key become the commonest of them."""
     codes, distinct = pd.factorize(texts.to_numpy(dtype=object))
     tidy = [
         " ".join(CONTROL_CHARACTER.sub(" ", normalize("NFC", text)).split())[: limits.NAME_LENGTH]
         for text in distinct
     ]
-    spellings: dict[str, str] = dict.fromkeys(_NOTHING, "")
+    spellings: dict[str, str] = dict.fromkeys(map(key, _NOTHING), "")
     for at in np.argsort(-np.bincount(codes), kind="stable"):
-        spellings.setdefault(folded(tidy[at]), tidy[at])
-    return pd.Categorical([spellings[folded(text)] for text in tidy]).take(codes)
+        spellings.setdefault(key(tidy[at]), tidy[at])
+    return pd.Categorical([spellings[key(text)] for text in tidy]).take(codes)
 
 
 def _codes(texts: Any) -> Any:

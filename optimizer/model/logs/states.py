@@ -47,8 +47,9 @@ _PATTERNS = [
 
 
 def folded(label: str) -> str:
-    """Alike for labels that differ only in case, spaces or width, and for 3 and 3.0."""
-    return re.sub(r"^([0-9]+)\.0+$", r"\1", " ".join(normalize("NFKC", label).casefold().split()))
+    """Alike for labels that differ only in case, spaces, width or a full stop, as 3 and 3.0 do."""
+    text = " ".join(normalize("NFKC", label).casefold().split()).rstrip(".,;: ")
+    return re.sub(r"^([0-9]+)\.0+$", r"\1", text)
 
 
 def kind_of(label: str) -> Kind | None:

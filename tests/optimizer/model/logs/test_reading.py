@@ -107,6 +107,14 @@ def test_duplicates_overlaps_and_split_stops_are_merged_and_counted():
     }
 
 
+def test_spellings_of_one_name_are_one_machine():
+    names = ["Saw 1.1"] * 396 + ["Saw 1.1.", "saw-1-1", "SAW_1.1,", "Saw1.1"]
+    other = stops(seed=2).assign(Machine="Saw 11")
+    found = fit(pd.concat([CLEAN.assign(Machine=names), other])).to_dict()["model"]["stations"]
+    assert [each["name"] for each in found] == ["Saw 1.1", "Saw 11"]
+    assert_is_the_clean_one(found[0])
+
+
 def test_a_stop_with_no_end_counts_but_is_not_timed():
     log = CLEAN.assign(End=CLEAN["End"].mask(CLEAN.index % 10 == 5))
     station = station_of(log)
