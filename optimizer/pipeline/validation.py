@@ -184,7 +184,7 @@ def _simulated(
             interval=(max(throughput - error, 0.0), min(throughput + error, top)),
             wip=float(measures.wip[at].mean()),
             lead_time=float(measures.lead_time[at].mean()),
-            converged=error <= _WIDEST * throughput,
+            converged=result.converged and error <= _WIDEST * throughput,
             wip_interval=_interval(measures.wip[at]),
             lead_time_interval=_interval(measures.lead_time[at]),
         )

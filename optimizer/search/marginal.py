@@ -31,6 +31,9 @@ _POINTS_PER_RESOLUTION = 3
 _FEW_BUFFERS, _FIRST_PLACES = 8, 3
 # WIP is differenced only from this share of its limit on.
 _NEAR_THE_LIMIT = 0.7
+# A step has stalled if it pays this share of what growing all buffers promises. Short lines' steps
+# pay more, and keep their fine fronts.
+_STALLED = 0.25
 # When time has run out, all buffers grow by this share at each of a few leaps.
 _LEAP, _MOST_LEAPS = 0.7, 25
 
@@ -143,8 +146,25 @@ def _next_point(task: Task, local: Differences, resolution: float) -> Ints | Non
     for only_up in (False, True):
         moved = step_from(richer, local, only_up)
         if moved is not None and _is_progress(task, point, moved):
-            return moved
+            return _or_all_larger(task, local, moved, space.strides(moved, resolution) * can_grow)
     return _leave_plateau(task, point)
+
+
+def _or_all_larger(task: Task, local: Differences, moved: Ints, strides: Ints) -> Ints:
+    """On a long line the gradient sees only the worst stretch, and the next is nearly as bad.
+    Where a step paid little for that reason, growing all buffers relieves every stretch at once."""
+    space = task.space
+    larger = space.snap(moved + strides)
+    if task.estimator.noisy or not space.within(larger, task.objective.budget):
+        return moved
+    spent, spent_on_all = space.cost(np.array([moved, larger])) - space.cost(local.point)
+    if not 0 < spent < spent_on_all:
+        return moved
+    worth = (task.throughput(moved) - local.centre[0]) / spent
+    if worth >= _STALLED * (local.up[:, 0] @ strides) / (space.price @ strides):
+        return moved
+    pays_better = (task.throughput(larger) - local.centre[0]) / spent_on_all > worth
+    return larger if pays_better and task.standing([moved, larger]).order()[0] == 1 else moved
 
 
 def _is_progress(task: Task, point: Ints, moved: Ints) -> bool:

@@ -188,6 +188,9 @@ def trimmed(
 ) -> Improved:
     """The cheapest design found that is enough, from one that is."""
     space = task.space
+    bisections = math.ceil(math.log2(lean.point.sum() + 2))
+    if task.estimator.noisy and task.work(lean.point, bisections) > task.work_left:
+        return lean
     for _ in range(_TRIM_ROUNDS):
         cost = float(space.cost(lean.point))
         if not is_arranged and task.can_afford(0):

@@ -26,6 +26,8 @@ _MOST_BATCHES = 32
 _MEASURED_PER_WARM_UP = 4
 # Fewer parts say little even about differences; but on a long line a tenth of a second must do.
 _FEWEST_PARTS, _MOST_LEAST_WORK = 20_000, 2e7
+# Of a station's places, this many must fill in any warm-up. Far larger buffers often stay empty.
+_MOST_HELD = 30
 # The recursion gains little from drawing for more designs at once, and a place takes 32 bytes.
 _MOST_TOGETHER, _MOST_PLACES_TOGETHER = 16, 2_000_000
 # Measured: starting the replications of a group, reading them and fitting the control variates.
@@ -88,7 +90,10 @@ def least_parts(plant: Plant, design: Design) -> int:
     for_warm_up = _REPLICATIONS * _MEASURED_PER_WARM_UP * effort.parts_to_fill(plant, design)
     for_stops = _REPLICATIONS * effort.parts_to_see_stops(plant, DEFAULT_PRECISION)
     affordable = int(_MOST_LEAST_WORK / effort.work_per_part(plant))
-    return max(min(max(for_warm_up, for_stops, _FEWEST_PARTS), affordable), 4 * SAMPLES)
+    # Whatever it costs: a line that is still filling ranks designs wrongly, with narrow intervals.
+    held = int((plant.station_places(design) + 1).clip(max=_MOST_HELD).sum())
+    to_fill = _REPLICATIONS * _MEASURED_PER_WARM_UP * held
+    return max(min(max(for_warm_up, for_stops, _FEWEST_PARTS), affordable), to_fill, 4 * SAMPLES)
 
 
 def _groups(plant: Plant, designs: Sequence[Design], engine: Engine) -> list[Sequence[Design]]:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from evaluators.plant.stations import UNLIMITED
-from evaluators.simulation.analysis.comparison import compare
+from evaluators.simulation.analysis.comparison import compare, least_parts
 from tests.cases import model_of
 
 
@@ -35,3 +35,10 @@ def test_a_design_whose_queue_keeps_growing_has_no_samples():
     model = model_of({"rate": 2}, {"rate": 1, "buffer": 5})
     found = compare(model.plant, [model.today, np.array([UNLIMITED])], 50_000, (1,))
     assert np.isnan(found.throughput).all(axis=1).tolist() == [False, True]
+
+
+def test_the_shortest_comparison_of_a_long_line_waits_until_it_has_filled():
+    """A slow last machine behind fast ones sets the pace, and keeps all their places full."""
+    model = model_of({"rate": 1}, *[{"rate": 1, "buffer": 9}] * 600, {"rate": 0.25, "buffer": 9})
+    found = compare(model.plant, [model.today], least_parts(model.plant, model.today), (1,))
+    assert found.wip.mean() == pytest.approx(601 * 10, rel=0.02)

@@ -32,3 +32,13 @@ def test_a_budget_of_thousands_gives_a_thin_front_that_spends_it():
     assert 50 < len(front) <= 400
     assert front[-1].sum() == 20_000
     assert front[-1] == pytest.approx(front[-1][::-1], rel=0.1)
+
+
+def test_a_long_line_does_not_stall_on_its_worst_stretch():
+    rng = np.random.default_rng(1)
+    rows = [
+        {"cycle_time": 1, "cv": 0.5, "mtbf": 100, "mttr": rng.uniform(4, 8)} for _ in range(300)
+    ]
+    task = task_for(model_of(*rows), "flow-line", budget=2 * 299)
+    points = marginal_search(task, task.space.low, 3e8)
+    assert task.throughput(points[-1]) > 0.99 * task.throughput(np.full(299, 2))
