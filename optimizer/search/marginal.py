@@ -31,8 +31,10 @@ _POINTS_PER_RESOLUTION = 3
 _FEW_BUFFERS, _FIRST_PLACES = 8, 3
 # WIP is differenced only from this share of its limit on.
 _NEAR_THE_LIMIT = 0.7
-# A step has stalled if it pays this share of what growing all buffers promises. Short lines' steps
-# pay more, and keep their fine fronts.
+# From this many buffers on, an even split can beat the gradient, up to about this many places each.
+_LONG_LINE, _EVEN_PLACES = 60, 4
+# A step has stalled if it pays this share of what growing all buffers promises. A larger share
+# gives coarser fronts, and no better last point.
 _STALLED = 0.25
 # When time has run out, all buffers grow by this share at each of a few leaps.
 _LEAP, _MOST_LEAPS = 0.7, 25
@@ -146,7 +148,10 @@ def _next_point(task: Task, local: Differences, resolution: float) -> Ints | Non
     for only_up in (False, True):
         moved = step_from(richer, local, only_up)
         if moved is not None and _is_progress(task, point, moved):
-            return _or_all_larger(task, local, moved, space.strides(moved, resolution) * can_grow)
+            if len(space) < _LONG_LINE or task.estimator.noisy:
+                return moved
+            moved = _or_all_larger(task, local, moved, space.strides(moved, resolution) * can_grow)
+            return _or_even_split(task, moved)
     return _leave_plateau(task, point)
 
 
@@ -155,7 +160,7 @@ def _or_all_larger(task: Task, local: Differences, moved: Ints, strides: Ints) -
     Where a step paid little for that reason, growing all buffers relieves every stretch at once."""
     space = task.space
     larger = space.snap(moved + strides)
-    if task.estimator.noisy or not space.within(larger, task.objective.budget):
+    if not space.within(larger, task.objective.budget):
         return moved
     spent, spent_on_all = space.cost(np.array([moved, larger])) - space.cost(local.point)
     if not 0 < spent < spent_on_all:
@@ -165,6 +170,20 @@ def _or_all_larger(task: Task, local: Differences, moved: Ints, strides: Ints) -
         return moved
     pays_better = (task.throughput(larger) - local.centre[0]) / spent_on_all > worth
     return larger if pays_better and task.standing([moved, larger]).order()[0] == 1 else moved
+
+
+def _or_even_split(task: Task, point: Ints) -> Ints:
+    """While buffers are small, a stretch that the gradient passed over holds up the whole line."""
+    space = task.space
+    prices, steps = space.price * space.step, (point - space.low) // space.step
+    level = steps @ prices / max(prices.sum(), 1e-300)
+    if level > _EVEN_PLACES:
+        return point
+    shares = np.diff(np.floor(level * np.cumsum(prices > 0)), prepend=0).astype(np.int64)
+    even = np.where(prices > 0, space.snap(space.low + shares * space.step), point)
+    if not space.within(even, task.objective.budget):
+        return point
+    return even if task.standing([point, even]).order()[0] == 1 else point
 
 
 def _is_progress(task: Task, point: Ints, moved: Ints) -> bool:
