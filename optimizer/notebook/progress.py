@@ -46,22 +46,20 @@ def with_progress_bar(function: Callable[Arguments, Result]) -> Callable[Argumen
 class _CellBar:
     """Plain HTML, which needs no widget extension."""
 
-    def __init__(self, display: Any) -> None:
-        self._display = display
-        self._handle: Any = None
+    def __init__(self, handle: Any) -> None:
+        self._handle, self._is_shown = handle, False
 
     def show(self, stage: str, share: float) -> None:
         content = {
             "text/html": f'<progress value="{share:.3f}"></progress> {escape(stage)}',
             "text/plain": f"{stage}: {share:.0%}",
         }
-        if self._handle is None:
-            self._handle = self._display(content, raw=True, display_id=True)
-        else:
-            self._handle.update(content, raw=True)
+        draw = self._handle.update if self._is_shown else self._handle.display
+        self._is_shown = True  # First, since an interrupt can come while it is drawn.
+        draw(content, raw=True)
 
     def clear(self) -> None:
-        if self._handle is not None:
+        if self._is_shown:
             self._handle.update({"text/html": "", "text/plain": ""}, raw=True)
 
 
@@ -85,6 +83,6 @@ def _bar_for_here() -> _CellBar | _PromptBar | None:
     ipython = sys.modules.get("IPython")
     shell = ipython and ipython.get_ipython()
     if ipython and hasattr(shell, "kernel"):
-        return _CellBar(ipython.display.display)
+        return _CellBar(ipython.display.DisplayHandle())
     at_a_prompt = shell or hasattr(sys, "ps1")
     return _PromptBar() if at_a_prompt and sys.stderr and sys.stderr.isatty() else None
