@@ -238,7 +238,7 @@ def long_searches(model, ours, budget, parts):
         best = found[np.nanargmax(simulated(model, found, 2 * parts, (8, step)).mean(axis=1))]
         sizes = best[:count] * 1.0
         low = np.array([each.low for each in model.decisions])
-        strides = np.diag(np.ceil(best / 4).astype(int))[:count]
+        strides = np.diag(np.ceil(best / 4).clip(1).astype(int))[:count]
         above, below = best + strides, np.maximum(best - strides, low)
         means = simulated(model, [*above, *below], parts // 2, (9, step)).mean(axis=1)
         worth = (means[:count] - means[count:]) / (above - below).sum(axis=1)

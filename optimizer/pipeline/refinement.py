@@ -7,6 +7,7 @@ from evaluators import methods
 from evaluators.arrays import Ints
 from evaluators.errors import MethodError
 from evaluators.plant.definition import Design
+from evaluators.simulation.analysis.effort import work_per_part
 from optimizer.pipeline.exploration import Exploration
 from optimizer.pipeline.request import Request, Stage
 from optimizer.search.local import Improved, improve, probe_level, select_best
@@ -19,6 +20,9 @@ from optimizer.search.task import Task
 # In work of about 6 ns a unit, for a plant of up to this many dimensions; larger ones get more, by
 # the square root of their size.
 _SIMULATION_WORK, _EXACT_WORK, _TYPICAL_DIMENSIONS = 4e8, 6e9, 30
+# With fewer parts the gradient's noise costs 0.1 % or more, so where parts are slow to simulate
+# the work grows, by up to this factor. Ten times the work gains little more.
+_PARTS_WANTED, _MOST_EXTRA = 2.5e6, 3
 # A Markov chain that takes longer than about six seconds is left to simulation.
 _LARGEST_EXACT_WORK = 1e9
 # A target needs long runs to be held against, beside the search itself.
@@ -59,8 +63,10 @@ def refine(request: Request, explored: Exploration, space: Space) -> tuple[Task,
 
 
 def allowance(task: Task) -> float:
-    scale = max(len(task.space) / _TYPICAL_DIMENSIONS, 1) ** 0.5
-    return _SIMULATION_WORK * scale if task.estimator.noisy else _EXACT_WORK
+    if not task.estimator.noisy:
+        return _EXACT_WORK
+    least = _SIMULATION_WORK * float(max(len(task.space) / _TYPICAL_DIMENSIONS, 1) ** 0.5)
+    return min(max(_PARTS_WANTED * work_per_part(task.space.plant), least), _MOST_EXTRA * least)
 
 
 def _refine_on(
