@@ -19,7 +19,7 @@ from benchmarks.plants import KINDS, random_plant
 from benchmarks.printing import print_head, print_row, print_table
 from benchmarks.search_peers import nsga2, whole_places
 from evaluators import methods
-from evaluators.errors import BufoptError
+from evaluators.errors import BufoptError, DesignError
 from evaluators.plant.topology import deadlock_cycle, room_for_pallets
 from evaluators.result import Settings
 from evaluators.simulation.analysis.comparison import compare
@@ -268,7 +268,11 @@ def plants(kinds=("serial", *KINDS, "mixture"), parts=800_000, seed=0):
         rng = np.random.default_rng([SEED, seed, *kind.encode()])
         model = load_model(random_plant(kind, rng, round(12 * (50 / 12) ** rng.random())))
         budget = model.cost(model.today)
-        ours = recommended(model, budget=budget)
+        try:
+            ours = recommended(model, budget=budget)
+        except DesignError:
+            print_row(model.name, round(budget), "no answer: the best design found deadlocks")
+            continue
         rivals = long_searches(model, ours, budget, parts)
         print_row(model.name, round(budget), loss(model, ours, rivals, parts))
 
