@@ -1,5 +1,6 @@
 """What every simulator offers: one run that can be advanced, and its running totals."""
 
+import operator
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
@@ -50,6 +51,9 @@ class Detail(NamedTuple):
     """Arrivals that were simulated and found no room, beside those that are only expected."""
     gained: int = 0
     """Parts made by disassembly, less those used up in assembly."""
+
+    def since(self, earlier: "Detail") -> "Detail":
+        return Detail._make(map(operator.sub, self, earlier))
 
 
 class Replication(Protocol):

@@ -1,6 +1,5 @@
 """From the totals of a simulation's replications to its evaluation."""
 
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -29,7 +28,7 @@ def measures(
     """`before` is the detail at the end of the warm-up, and `batches` are what followed it.
     `corrected` are those with their control variates, which set the level of all flows."""
     whole = summed_detail(runs)
-    measured = Detail._make(map(operator.sub, whole, before))
+    measured = whole.since(before)
     clock = float(batches.clock.sum())
     times = np.array([measured.processing_time, measured.blocked_time, measured.starved_time])
     times[2, times.sum(axis=0) == 0] = 1.0  # A station that no part reached was starved.

@@ -11,8 +11,6 @@ Where branches merge, a change also reorders the parts, which no path shows. The
 in a branch can then come out twice too high. The order at a busy crew adds a tenth or so.
 """
 
-import operator
-
 import numpy as np
 
 from evaluators.arrays import Floats, Ints, Records
@@ -39,7 +37,7 @@ def critical_path(
     before = run.detail()
     run.trace()
     totals = run_batches(run, 1, parts)
-    detail = Detail._make(map(operator.sub, run.detail(), before))
+    detail = run.detail().since(before)
     weights = _weights(plant, run, detail)
     on_path = np.flatnonzero(weights[1:]) + 1
     clock = float(totals.clock.sum())

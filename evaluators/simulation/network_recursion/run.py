@@ -1,7 +1,5 @@
 """One replication of a network by the recursion, and its critical path."""
 
-import operator
-
 import numpy as np
 
 from evaluators.arrays import Floats
@@ -96,6 +94,6 @@ def critical_path(
         steps.append(noted[on_path])
         weights.append(summed[on_path])
     totals = Totals(*map(np.concatenate, zip(*batches, strict=True)))
-    detail = Detail._make(map(operator.sub, run.detail(), before))
+    detail = run.detail().since(before)
     path = np.concatenate(steps), np.concatenate(weights)
     return totals, time_saved(plant, design, *path, detail, float(totals.clock.sum()))
