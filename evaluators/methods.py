@@ -102,9 +102,8 @@ def _exceptions(plant: Plant, design: Design) -> list[str]:
         if objection("closed", plant, design):
             return []
         is_ring = max(map(len, plant.successors)) == 1
-        return (
-            [] if is_ring and not module_of("closed").hardly_blocks(plant, design) else ["closed"]
-        )
+        is_closer = not is_ring or module_of("closed").hardly_blocks(plant, design)
+        return ["closed"] if is_closer else []
     if line_order(plant) is not None:  # A merge of one feeder is a line.
         return ["tandem", "flow-line"]
     return ["network"] if (plant.places(design) >= UNLIMITED).all() else []  # Jackson's, exactly.
